@@ -1,8 +1,8 @@
 /** One more core for `lanes.ts`. Each report of progress is answered with advice, which the next pause takes up. */
 
 import { parentPort, workerData } from 'node:worker_threads'
-import { type Advice, exploreParts, type Progress } from '../../shared/checker/explore.ts'
-import { planCheck } from '../../shared/checker/plan.ts'
+import { type Advice, exploreParts, type Progress } from '../../shared/checker/explore/schedule.ts'
+import { planCheck } from '../../shared/checker/plan/plan.ts'
 import type { LaneMessage, LaneOrder } from './lanes.ts'
 
 const { input, indexes, limits } = workerData as LaneOrder

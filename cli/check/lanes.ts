@@ -2,10 +2,10 @@
 
 import { availableParallelism, totalmem } from 'node:os'
 import { Worker } from 'node:worker_threads'
-import { concludeCheck } from '../../shared/checker/conclude.ts'
-import type { Advice, Failures, Limits, PartResult, Progress } from '../../shared/checker/explore.ts'
-import { exploreParts, failuresOf, mergeFailures } from '../../shared/checker/explore.ts'
-import { type CheckInput, planCheck } from '../../shared/checker/plan.ts'
+import { concludeCheck } from '../../shared/checker/conclude/conclude.ts'
+import type { Advice, Failures, Limits, PartResult, Progress } from '../../shared/checker/explore/schedule.ts'
+import { exploreParts, failuresOf, mergeFailures } from '../../shared/checker/explore/schedule.ts'
+import { type CheckInput, planCheck } from '../../shared/checker/plan/plan.ts'
 import type { Report } from '../../shared/checker/report.ts'
 import { checkLimits } from '../../shared/limits.ts'
 

@@ -1,5 +1,5 @@
 import { basename, resolve } from 'node:path'
-import { firstRelease } from '../../shared/checker/plan.ts'
+import { firstRelease } from '../../shared/checker/plan/plan.ts'
 import type { Report } from '../../shared/checker/report.ts'
 import { checkLimits } from '../../shared/limits.ts'
 import { count, number } from '../../shared/report/wording.ts'

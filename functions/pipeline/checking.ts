@@ -1,8 +1,8 @@
 /** The steps that check: plan, explore and conclude. They write only blobs and findings, and so can run twice. */
 
-import { concludeCheck } from '../../shared/checker/conclude.ts'
-import { exploreParts, failuresOf, type PartResult } from '../../shared/checker/explore.ts'
-import { type Plan, planCheck } from '../../shared/checker/plan.ts'
+import { concludeCheck } from '../../shared/checker/conclude/conclude.ts'
+import { exploreParts, failuresOf, type PartResult } from '../../shared/checker/explore/schedule.ts'
+import { type Plan, planCheck } from '../../shared/checker/plan/plan.ts'
 import type { Report, Verdict } from '../../shared/checker/report.ts'
 import { type Activation, readActivation } from '../../shared/store/activations.ts'
 import { type BlobRef, readBlob, writeBlob } from '../../shared/store/blobs.ts'

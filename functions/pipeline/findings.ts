@@ -3,7 +3,7 @@
  * to its states does not spend its whole budget on a check that has already failed.
  */
 
-import { type Advice, type Failures, mergeFailures } from '../../shared/checker/explore.ts'
+import { type Advice, type Failures, mergeFailures } from '../../shared/checker/explore/schedule.ts'
 import { type CheckRef, postFindings, readChecked, readFindings } from '../../shared/store/checks.ts'
 import { StoreUnavailable } from '../../shared/store/retry.ts'
 import type { Table } from '../../shared/store/table.ts'

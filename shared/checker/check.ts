@@ -1,6 +1,6 @@
-import { concludeCheck } from './conclude.ts'
-import { type ExploreOptions, exploreParts } from './explore.ts'
-import { type CheckInput, planCheck } from './plan.ts'
+import { concludeCheck } from './conclude/conclude.ts'
+import { type ExploreOptions, exploreParts } from './explore/schedule.ts'
+import { type CheckInput, planCheck } from './plan/plan.ts'
 import type { Report } from './report.ts'
 
 /** The whole check, on this thread. Throws `InvalidBundle` if the bundle is invalid in itself. */

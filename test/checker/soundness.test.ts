@@ -2,7 +2,7 @@
 
 import { expect, test } from 'vitest'
 import { check } from '../../shared/checker/check.ts'
-import { firstRelease } from '../../shared/checker/plan.ts'
+import { firstRelease } from '../../shared/checker/plan/plan.ts'
 import { generate } from './generate.ts'
 import { plainChecker } from './plain.ts'
 

@@ -2,9 +2,9 @@
 
 import type { Location } from '../../bundle/diagnostic.ts'
 import type { Expression, SourceFile } from '../../bundle/model.ts'
-import { concludeCheck } from '../conclude.ts'
-import { exploreParts, type PartResult } from '../explore.ts'
-import { type Plan, planCheck } from '../plan.ts'
+import { concludeCheck } from '../conclude/conclude.ts'
+import { exploreParts, type PartResult } from '../explore/schedule.ts'
+import { type Plan, planCheck } from '../plan/plan.ts'
 import type { Change, Report } from '../report.ts'
 import { type Mutant, mutantsOf } from './mutations.ts'
 import { Trials } from './trial.ts'

@@ -2,14 +2,14 @@
 
 import { compilePolicy, type Policy } from '../../engine/policy.ts'
 import { auditLimits } from '../../limits.ts'
-import { concludeCheck } from '../conclude.ts'
-import { Exploration } from '../exploration.ts'
-import { exploreParts, type PartResult } from '../explore.ts'
-import { twoVersionStudy } from '../gate/two-versions.ts'
-import { type Plan, plainParts } from '../plan.ts'
+import { concludeCheck } from '../conclude/conclude.ts'
+import { Exploration } from '../explore/part.ts'
+import { exploreParts, type PartResult } from '../explore/schedule.ts'
+import { twoVersionStudy } from '../plan/gate/two-versions.ts'
+import { type Plan, plainParts } from '../plan/plan.ts'
+import { slice } from '../plan/slice.ts'
+import type { Part } from '../plan/study.ts'
 import type { Change, Report } from '../report.ts'
-import { slice } from '../slice.ts'
-import type { Part } from '../study.ts'
 import type { Mutant } from './mutations.ts'
 
 const keyOfPart = ({ study, rules, followed, tried }: Part): string =>

@@ -1,13 +1,13 @@
 /** A state is a vector of cells. Each holds a count, or the number of a value; 0 is what the scenario starts with. */
 
-import type { RequestLine } from '../../bundle/model.ts'
-import { equal, keyOf, type Value } from '../../bundle/value.ts'
-import type { Account, Slots } from '../../engine/account.ts'
-import type { Policy } from '../../engine/policy.ts'
-import { allReads, allWrites, type Footprint, type Place } from '../footprint.ts'
-import type { Moment } from '../rules/event.ts'
-import { Interner, type Memory } from '../search/interner.ts'
-import { type Part, type Study, startingContext } from '../study.ts'
+import type { RequestLine } from '../../../bundle/model.ts'
+import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import type { Account, Slots } from '../../../engine/account.ts'
+import type { Policy } from '../../../engine/policy.ts'
+import { allReads, allWrites, type Footprint, type Place } from '../../plan/footprint.ts'
+import { type Part, type Study, startingContext } from '../../plan/study.ts'
+import type { Moment } from '../../rules/event.ts'
+import { Interner, type Memory } from '../../search/interner.ts'
 import { agreed, slotsAmong, UserStates } from './users.ts'
 
 /** Stands in for whatever does not vary in a part. */

@@ -1,16 +1,9 @@
 /** Explores parts in turns, within shared limits, and stops those that a failure elsewhere has made needless. */
 
-import { checkLimits } from '../limits.ts'
-import {
-  Exploration,
-  type Failures,
-  failureShownBy,
-  mergeFailures,
-  type PartResult,
-  shortestOf,
-} from './exploration.ts'
-import { widen } from './slice.ts'
-import type { Part } from './study.ts'
+import { checkLimits } from '../../limits.ts'
+import { widen } from '../plan/slice.ts'
+import type { Part } from '../plan/study.ts'
+import { Exploration, type Failures, failureShownBy, mergeFailures, type PartResult, shortestOf } from './part.ts'
 
 export { type Failures, mergeFailures, type PartResult }
 

@@ -1,14 +1,14 @@
 /** The search of one part, from its start to its result. */
 
+import type { Part } from '../plan/study.ts'
+import type { Counterexample, Stop } from '../report.ts'
+import { TooManyMatches } from '../rules/monitor.ts'
+import { Search } from '../search/search.ts'
+import type { Gains } from './account-size.ts'
 import { type Finding, Findings, type Sighting } from './findings.ts'
-import type { Gains } from './growth.ts'
+import { PartSpace } from './listed/space.ts'
+import type { Label } from './listed/steps.ts'
 import { replay } from './replay.ts'
-import type { Counterexample, Stop } from './report.ts'
-import { TooManyMatches } from './rules/monitor.ts'
-import { Search } from './search/search.ts'
-import { PartSpace } from './space/space.ts'
-import type { Label } from './space/steps.ts'
-import type { Part } from './study.ts'
 
 export interface PartResult {
   /** The part's place in its plan. */

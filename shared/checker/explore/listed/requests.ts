@@ -1,17 +1,17 @@
 /** The steps of one user: requests and expiries, each put to the engine. */
 
-import { keyOf } from '../../bundle/value.ts'
-import { type Account, type Circumstances, plainSecrets } from '../../engine/account.ts'
-import { decide, endSession, type Outcome } from '../../engine/decide.ts'
+import { keyOf } from '../../../bundle/value.ts'
+import { type Account, type Circumstances, plainSecrets } from '../../../engine/account.ts'
+import { decide, endSession, type Outcome } from '../../../engine/decide.ts'
+import { allReads, allWrites, expiry, type Footprint } from '../../plan/footprint.ts'
+import type { Attempt, Part } from '../../plan/study.ts'
+import type { Interner } from '../../search/interner.ts'
 import type { Findings } from '../findings.ts'
-import { allReads, allWrites, expiry, type Footprint } from '../footprint.ts'
-import type { Interner } from '../search/interner.ts'
-import type { Attempt, Part } from '../study.ts'
-import { type Cells, constantCell, type ParamCell } from './cells.ts'
-import { endedEvent, renumbering, requestEvents } from './happening.ts'
+import { type Cells, constantCell, type ParamCell } from '../state/cells.ts'
+import { endedEvent, renumbering, requestEvents } from '../state/events.ts'
+import { type Order, sessionIds, type UserStates } from '../state/users.ts'
 import type { Readings } from './readings.ts'
 import { Fan, type Label, type Source } from './steps.ts'
-import { type Order, sessionIds, type UserStates } from './users.ts'
 
 /** What all the sources of one part share. */
 export interface Shared {

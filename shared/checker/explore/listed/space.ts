@@ -3,15 +3,15 @@
  * engine's answers by the cells that they depend on, and each rule's next state by its letter.
  */
 
-import { checkLimits } from '../../limits.ts'
+import { checkLimits } from '../../../limits.ts'
+import { footprintsOf, showPlace } from '../../plan/footprint.ts'
+import type { Part } from '../../plan/study.ts'
+import { Monitor } from '../../rules/monitor.ts'
+import { Interner, type Memory } from '../../search/interner.ts'
+import type { Space, Successors } from '../../search/search.ts'
+import { VectorSet } from '../../search/vectors.ts'
 import type { Findings } from '../findings.ts'
-import { footprintsOf, showPlace } from '../footprint.ts'
-import { Monitor } from '../rules/monitor.ts'
-import { Interner, type Memory } from '../search/interner.ts'
-import type { Space, Successors } from '../search/search.ts'
-import { VectorSet } from '../search/vectors.ts'
-import type { Part } from '../study.ts'
-import { Cells, constantCell } from './cells.ts'
+import { Cells, constantCell } from '../state/cells.ts'
 import { type Probe, Readings } from './readings.ts'
 import { userSources } from './requests.ts'
 import type { Label, Source } from './steps.ts'

@@ -1,12 +1,12 @@
 /** What there is to explore: a scenario under one or two versions, and the independent parts that it splits into. */
 
-import type { AccountSetup, Action, PolicyModel, RequestLine, Rule, Scenario } from '../bundle/model.ts'
-import { signatureOf } from '../bundle/types.ts'
-import type { Value } from '../bundle/value.ts'
-import type { Slots } from '../engine/account.ts'
-import type { Policy } from '../engine/policy.ts'
-import type { Request } from '../engine/request.ts'
-import type { PartReport } from './report.ts'
+import type { AccountSetup, Action, PolicyModel, RequestLine, Rule, Scenario } from '../../bundle/model.ts'
+import { signatureOf } from '../../bundle/types.ts'
+import type { Value } from '../../bundle/value.ts'
+import type { Slots } from '../../engine/account.ts'
+import type { Policy } from '../../engine/policy.ts'
+import type { Request } from '../../engine/request.ts'
+import type { PartReport } from '../report.ts'
 
 /** One wording of a rule. Several may share an id, where earlier versions' wordings are carried over. */
 export interface CheckedRule {

@@ -1,13 +1,13 @@
 /** A user's clearances and sessions as one component of a state. Sessions are sorted, so their order makes no state. */
 
-import { equal, keyOf, type Value } from '../../bundle/value.ts'
-import type { Account, Session, Slots, User } from '../../engine/account.ts'
-import { sessionOf } from '../../engine/decide.ts'
-import { resolveRoles } from '../../engine/policy.ts'
-import { bundleLimits } from '../../limits.ts'
-import type { Place } from '../footprint.ts'
-import { Interner, type Memory } from '../search/interner.ts'
-import { horizonOf, type Study } from '../study.ts'
+import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import type { Account, Session, Slots, User } from '../../../engine/account.ts'
+import { sessionOf } from '../../../engine/decide.ts'
+import { resolveRoles } from '../../../engine/policy.ts'
+import { bundleLimits } from '../../../limits.ts'
+import type { Place } from '../../plan/footprint.ts'
+import { horizonOf, type Study } from '../../plan/study.ts'
+import { Interner, type Memory } from '../../search/interner.ts'
 
 /** A session's id is its position among its user's sessions. */
 export const sessionIds: readonly string[] = Array.from({ length: bundleLimits.sessionsPerUser + 1 }, (_, i) => `${i}`)

@@ -1,6 +1,6 @@
 /** What each step of a history reads and writes. */
 
-import type { Action, Expression, PolicyModel, Rule, Statement } from '../bundle/model.ts'
+import type { Action, Expression, PolicyModel, Rule, Statement } from '../../bundle/model.ts'
 import {
   expressionsInStatement,
   historyPatterns,
@@ -8,7 +8,7 @@ import {
   readsOf,
   readsOfRule,
   ruleUsesTime,
-} from '../bundle/walk.ts'
+} from '../../bundle/walk.ts'
 import type { Study } from './study.ts'
 
 /** A stored value by its slot, the time, or which sessions are open. */

@@ -1,11 +1,11 @@
 /** From the engine's outcomes to the events that rules see. */
 
-import type { Action, Type } from '../../bundle/model.ts'
-import { signatureOf } from '../../bundle/types.ts'
-import { emptyMap, type Value, type ValueMap } from '../../bundle/value.ts'
-import type { Outcome } from '../../engine/decide.ts'
-import type { Request } from '../../engine/request.ts'
-import type { Event, Moment } from '../rules/event.ts'
+import type { Action, Type } from '../../../bundle/model.ts'
+import { signatureOf } from '../../../bundle/types.ts'
+import { emptyMap, type Value, type ValueMap } from '../../../bundle/value.ts'
+import type { Outcome } from '../../../engine/decide.ts'
+import type { Request } from '../../../engine/request.ts'
+import type { Event, Moment } from '../../rules/event.ts'
 import type { Order, UserStates } from './users.ts'
 
 type Field = { readonly name: string; readonly type: Type }

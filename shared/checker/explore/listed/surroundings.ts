@@ -1,7 +1,7 @@
 /** The steps that no user takes: the clock's jumps, changes of context, and the switch to the candidate. */
 
-import type { Happening } from '../rules/monitor.ts'
-import { constantCell } from './cells.ts'
+import type { Happening } from '../../rules/monitor.ts'
+import { constantCell } from '../state/cells.ts'
 import type { Shared } from './requests.ts'
 import { Fan, type Label, type Source } from './steps.ts'
 

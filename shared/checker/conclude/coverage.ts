@@ -1,16 +1,16 @@
 /** The pieces of a report that say what was explored, and what was not. */
 
-import { showTestValue } from '../bundle/literal.ts'
-import type { PolicyModel, RequestLine, Scenario, Type } from '../bundle/model.ts'
-import { stillClock } from '../bundle/scenario.ts'
-import { showDuration, showTimestamp } from '../bundle/time.ts'
-import type { JsonObject, Value } from '../bundle/value.ts'
-import type { Evidence } from './evidence.ts'
-import { isAction } from './footprint.ts'
-import { untriedNews } from './gate/untried.ts'
-import type { Plan } from './plan.ts'
-import type { PartReport, ScenarioReport, Workflow } from './report.ts'
-import { reasonsToLeaveOut } from './slice.ts'
+import { showTestValue } from '../../bundle/literal.ts'
+import type { PolicyModel, RequestLine, Scenario, Type } from '../../bundle/model.ts'
+import { stillClock } from '../../bundle/scenario.ts'
+import { showDuration, showTimestamp } from '../../bundle/time.ts'
+import type { JsonObject, Value } from '../../bundle/value.ts'
+import { isAction } from '../plan/footprint.ts'
+import { untriedNews } from '../plan/gate/untried.ts'
+import type { Plan } from '../plan/plan.ts'
+import { reasonsToLeaveOut } from '../plan/slice.ts'
+import type { PartReport, ScenarioReport, Workflow } from '../report.ts'
+import type { Evidence } from './results.ts'
 
 function valuesTried<Field extends { name: string; type: Type }>(
   fields: readonly Field[],

@@ -1,16 +1,16 @@
 /** What the exploration of one part notices. The search is breadth-first, so each first sighting is a shortest one. */
 
-import type { Location } from '../bundle/diagnostic.ts'
-import type { Account } from '../engine/account.ts'
-import type { Ending, Outcome } from '../engine/decide.ts'
-import type { EvaluationError } from '../engine/frame.ts'
-import { showResponse } from '../engine/request.ts'
-import { expiry } from './footprint.ts'
-import { Growth } from './growth.ts'
+import type { Location } from '../../bundle/diagnostic.ts'
+import type { Account } from '../../engine/account.ts'
+import type { Ending, Outcome } from '../../engine/decide.ts'
+import type { EvaluationError } from '../../engine/frame.ts'
+import { showResponse } from '../../engine/request.ts'
+import { expiry } from '../plan/footprint.ts'
+import type { Attempt, Study } from '../plan/study.ts'
+import type { Change } from '../report.ts'
+import { type Monitor, shows } from '../rules/monitor.ts'
+import { Growth } from './account-size.ts'
 import { unknownAction } from './replay.ts'
-import type { Change } from './report.ts'
-import { type Monitor, shows } from './rules/monitor.ts'
-import type { Attempt, Study } from './study.ts'
 
 export type Finding =
   | { readonly kind: keyof Omit<typeof shows, 'failing'>; readonly rule: string }

@@ -1,7 +1,7 @@
 /** How a part's monitors read its steps, worked out once for each step and for each set of steps. */
 
-import type { Happening, Letter, Monitor } from '../rules/monitor.ts'
-import type { Memory } from '../search/interner.ts'
+import type { Happening, Letter, Monitor } from '../../rules/monitor.ts'
+import type { Memory } from '../../search/interner.ts'
 
 export interface Reading {
   readonly number: number

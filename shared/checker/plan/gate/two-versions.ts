@@ -1,7 +1,7 @@
 /** A scenario as both the active version and the candidate would meet it. */
 
-import type { Scenario } from '../../bundle/model.ts'
-import type { Policy } from '../../engine/policy.ts'
+import type { Scenario } from '../../../bundle/model.ts'
+import type { Policy } from '../../../engine/policy.ts'
 import { attemptsOf, type CheckedScenario, type Study } from '../study.ts'
 
 export interface Active {

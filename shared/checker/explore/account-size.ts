@@ -3,12 +3,12 @@
  * large every piece became, and a check passes only if all of the largest together would still fit.
  */
 
-import type { Lineage } from '../bundle/lineage.ts'
-import type { Account, Slots } from '../engine/account.ts'
-import { openAccount } from '../engine/accounts.ts'
-import { sizeOfAccount, sizeOfSlot, sizeOfUsers } from '../engine/size.ts'
-import { engineLimits } from '../limits.ts'
-import type { Study } from './study.ts'
+import type { Lineage } from '../../bundle/lineage.ts'
+import type { Account, Slots } from '../../engine/account.ts'
+import { openAccount } from '../../engine/accounts.ts'
+import { sizeOfAccount, sizeOfSlot, sizeOfUsers } from '../../engine/size.ts'
+import { engineLimits } from '../../limits.ts'
+import type { Study } from '../plan/study.ts'
 
 /** The most bytes that each piece was seen to add to the account. */
 export type Gains = readonly (readonly [piece: string, bytes: number])[]

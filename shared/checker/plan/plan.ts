@@ -1,15 +1,15 @@
 /** From a bundle's files, and the version that it would replace, to the independent parts of its check. */
 
-import { InvalidBundle } from '../bundle/diagnostic.ts'
-import type { Bundle, SourceFile } from '../bundle/model.ts'
-import { allNames } from '../bundle/names.ts'
-import { readBundle } from '../bundle/read.ts'
-import { compilePolicy, loadPolicy, type Policy, storePolicy } from '../engine/policy.ts'
-import { checkLimits } from '../limits.ts'
+import { InvalidBundle } from '../../bundle/diagnostic.ts'
+import type { Bundle, SourceFile } from '../../bundle/model.ts'
+import { allNames } from '../../bundle/names.ts'
+import { readBundle } from '../../bundle/read.ts'
+import { compilePolicy, loadPolicy, type Policy, storePolicy } from '../../engine/policy.ts'
+import { checkLimits } from '../../limits.ts'
+import type { Release } from '../release.ts'
+import type { ErrorReport } from '../report.ts'
 import { carryOver, type Obligations, rereadScenario } from './gate/carry.ts'
 import { twoVersionStudy } from './gate/two-versions.ts'
-import type { Release } from './release.ts'
-import type { ErrorReport } from './report.ts'
 import { slice } from './slice.ts'
 import { type Part, plainStudy } from './study.ts'
 

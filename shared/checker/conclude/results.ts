@@ -1,9 +1,9 @@
 /** The results of a plan's parts, taken together. */
 
-import type { PartResult } from './exploration.ts'
-import { mayOutgrow } from './growth.ts'
-import type { Counterexample, PartReport } from './report.ts'
-import type { Part } from './study.ts'
+import { mayOutgrow } from '../explore/account-size.ts'
+import type { PartResult } from '../explore/part.ts'
+import type { Part } from '../plan/study.ts'
+import type { Counterexample, PartReport } from '../report.ts'
 
 export type Found = PartResult['found'][number]
 type FoundOf<Kind> = Found & { readonly kind: Kind; readonly example: Counterexample }

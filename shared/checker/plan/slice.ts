@@ -6,6 +6,7 @@
  * watched by the rule, so the rest are decided as before, and break the rule in no more steps.
  */
 
+import type { PartReport } from '../report.ts'
 import {
   allReads,
   allWrites,
@@ -16,7 +17,6 @@ import {
   showPlace,
   watchedBy,
 } from './footprint.ts'
-import type { PartReport } from './report.ts'
 import type { CheckedRule, Part, Study } from './study.ts'
 
 /** A set of a study's movers, one bit each. */

@@ -1,7 +1,7 @@
-import { shown } from '../../bundle/mistakes.ts'
-import type { Action, Pattern, PolicyModel, Rule, Type } from '../../bundle/model.ts'
-import { signatureOf } from '../../bundle/types.ts'
-import { historyPatterns } from '../../bundle/walk.ts'
+import { shown } from '../../../bundle/mistakes.ts'
+import type { Action, Pattern, PolicyModel, Rule, Type } from '../../../bundle/model.ts'
+import { signatureOf } from '../../../bundle/types.ts'
+import { historyPatterns } from '../../../bundle/walk.ts'
 
 /** What the pattern matches in a request for this action, each with its type. */
 function seenIn({ session, params, response }: Pattern, action: Action): Map<string, string> {

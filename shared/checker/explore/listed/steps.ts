@@ -1,8 +1,8 @@
 /** The steps of a path, and the steps out of a state. */
 
-import type { Attempt } from '../study.ts'
+import type { Attempt } from '../../plan/study.ts'
+import type { Order } from '../state/users.ts'
 import type { Judged, Reading, Readings } from './readings.ts'
-import type { Order } from './users.ts'
 
 /** A step, with its session given by position. `order` is absent where every session keeps its place. */
 export type Label =

@@ -1,13 +1,13 @@
 /** From the parts' results to the report and its verdict. */
 
-import { shown } from '../bundle/mistakes.ts'
-import { noFile } from '../bundle/position.ts'
+import { shown } from '../../bundle/mistakes.ts'
+import { noFile } from '../../bundle/position.ts'
+import type { PartResult } from '../explore/part.ts'
+import type { Plan } from '../plan/plan.ts'
+import type { CheckedRule, Part } from '../plan/study.ts'
+import type { Change, Counterexample, ErrorReport, Report, RuleReport, RuleStatus, Verdict } from '../report.ts'
 import { describeParts, describeScenarios, describeWorkflows, notesOn } from './coverage.ts'
-import { distinctBy, Evidence } from './evidence.ts'
-import type { PartResult } from './exploration.ts'
-import type { Plan } from './plan.ts'
-import type { Change, Counterexample, ErrorReport, Report, RuleReport, RuleStatus, Verdict } from './report.ts'
-import type { CheckedRule, Part } from './study.ts'
+import { distinctBy, Evidence } from './results.ts'
 
 const isPlain = ({ study }: Part): boolean => study.kind === 'plain'
 const bearsOnVerdict = ({ study }: Part): boolean => study.kind !== 'comparison'

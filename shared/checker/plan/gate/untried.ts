@@ -1,8 +1,8 @@
 /** Changes in the candidate that the scenarios in force may no longer see around. Each is a note in the report. */
 
-import type { Parameter, PolicyModel, Scenario } from '../../bundle/model.ts'
-import { equal, keyOf, type Value } from '../../bundle/value.ts'
-import type { Policy } from '../../engine/policy.ts'
+import type { Parameter, PolicyModel, Scenario } from '../../../bundle/model.ts'
+import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import type { Policy } from '../../../engine/policy.ts'
 import { allWrites, footprintOf } from '../footprint.ts'
 
 const oneValue = ({ initial }: Parameter, tried: readonly (readonly Value[] | undefined)[]): boolean =>
