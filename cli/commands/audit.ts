@@ -21,9 +21,9 @@ const options = { strict: { type: 'boolean' }, json: { type: 'boolean' } } as co
 export async function run(args: string[]): Promise<number> {
   const { values: flags, positionals } = parseArguments(args, options, ['BUNDLE'])
   const status = statusLine()
-  const result = await audit(readBundleFiles(positionals[0]), (done, all) =>
-    status.show(`Auditing: ${done} of ${all} changes tried.`),
-  ).finally(status.clear)
+  const result = await audit(readBundleFiles(positionals[0]), {
+    onProgress: (done, all) => status.show(`Auditing: ${done} of ${all} changes tried.`),
+  }).finally(status.clear)
 
   const style = styleFor(process.stdout)
   if (flags.json) printJson(result)

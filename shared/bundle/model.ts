@@ -160,6 +160,8 @@ export interface Pattern {
   readonly event: 'allowed' | 'denied' | 'ended' | 'request'
   /** With `any` written out; empty for `ended`. */
   readonly actions: ReadonlySet<string>
+  /** Whether the actions are listed by name. */
+  readonly named: boolean
   readonly user?: Term
   readonly session?: Term
   readonly time?: Term
@@ -182,6 +184,8 @@ export interface Total {
   readonly variable: number
   readonly over: Sequence
   readonly sum: Expression
+  /** Whether the author expects amounts below zero. */
+  readonly signed: boolean
   /** Variables shared with the rule. */
   readonly per: readonly number[]
   /** How long an amount counts: for some milliseconds, or until midnight in a time zone. */
@@ -250,7 +254,12 @@ export interface Scenario {
   readonly at: Location
 }
 
+/** Which values a check tries: those that the scenarios list, or all. */
+export type Values = 'listed' | 'all'
+
 export interface Bundle {
+  /** As the bundle itself says. */
+  readonly values: Values
   readonly policy: PolicyModel
   readonly rules: readonly Rule[]
   readonly scenarios: readonly Scenario[]

@@ -159,6 +159,7 @@ export class PatternReader {
     return {
       event,
       actions: new Set(actions.map(({ name }) => name)),
+      named: !any,
       user: term(fields.user, string),
       session: term(fields.session, 'session'),
       time: term(fields.at, timestamp),

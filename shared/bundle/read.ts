@@ -4,18 +4,18 @@ import { bundleLimits } from '../limits.ts'
 import { InvalidBundle } from './diagnostic.ts'
 import type { Lineage } from './lineage.ts'
 import { Mistakes, shown } from './mistakes.ts'
-import type { Bundle, PolicyModel, Rule, SourceFile } from './model.ts'
+import type { Bundle, PolicyModel, Rule, SourceFile, Values } from './model.ts'
 import { currentNames } from './names.ts'
 import { type Entry, isNull, type Node, toJson } from './node.ts'
 import { parseFile } from './parse.ts'
 import { policyKeys, readPolicy } from './policy.ts'
 import { readRule, ruleScope } from './rule.ts'
-import { readScenario, stillClock } from './scenario.ts'
-import { fieldsOf, mismatch, namedEntries } from './shape.ts'
+import { orAllValues, readScenario, stillClock } from './scenario.ts'
+import { choiceOf, fieldsOf, mismatch, namedEntries } from './shape.ts'
 import type { JsonObject } from './value.ts'
 import { expressionsInAction, expressionsInStatement, readsOf, ruleUsesTime } from './walk.ts'
 
-const topKeys = ['format', ...policyKeys, 'rules', 'scenarios'] as const
+const topKeys = ['format', 'values', ...policyKeys, 'rules', 'scenarios'] as const
 
 function checkSize(files: readonly SourceFile[]): void {
   const refuse = (message: string, help: string): never => {
@@ -80,8 +80,11 @@ function usesTime(policy: PolicyModel, rules: readonly Rule[]): boolean {
   return rules.some(ruleUsesTime) || expressions.flatMap(readsOf).some((read) => read.store === 'now')
 }
 
-/** Throws `InvalidBundle` with every mistake. `history` is the lineage of the version that this one would replace. */
-export function readBundle(files: readonly SourceFile[], history?: Lineage): Bundle {
+/**
+ * Throws `InvalidBundle` with every mistake. `history` is the lineage of the version that this one would replace. With
+ * `allValues`, its scenarios may say as little as `values: all` permits.
+ */
+export function readBundle(files: readonly SourceFile[], history?: Lineage, allValues = false): Bundle {
   checkSize(files)
   const mistakes = new Mistakes()
   const root = merge(files, mistakes)
@@ -100,6 +103,11 @@ export function readBundle(files: readonly SourceFile[], history?: Lineage): Bun
   }
   if (!top.tasks) mistakes.throwIfAny()
 
+  // After a mistake here, what `all` lets a scenario leave out is not reported too.
+  const values: Values = top.values
+    ? (mistakes.attempt(() => choiceOf(top.values!, ['listed', 'all'])) ?? 'all')
+    : 'listed'
+  const readAs = allValues ? 'all' : values
   const policy = readPolicy(top, history, mistakes)
   const names = currentNames(policy)
   const scope = ruleScope(names)
@@ -108,15 +116,17 @@ export function readBundle(files: readonly SourceFile[], history?: Lineage): Bun
   if (entries.length > bundleLimits.scenarios) {
     mistakes.add(top.scenarios!, `a bundle has at most ${bundleLimits.scenarios} scenarios`, 'join or remove some')
   }
-  const scenarios = mistakes.each(entries.slice(0, bundleLimits.scenarios), (e) => readScenario(e, names, mistakes))
+  const scenarios = mistakes.each(entries.slice(0, bundleLimits.scenarios), (e) =>
+    readScenario(e, names, readAs, mistakes),
+  )
   mistakes.throwIfAny()
 
-  if (usesTime(policy, rules) && scenarios.every(({ clock }) => clock === stillClock)) {
-    const help = 'add `clock: { start: 2026-01-01T09:00:00Z, jumps: [1h], times: 2 }`'
+  if (readAs === 'listed' && usesTime(policy, rules) && scenarios.every(({ clock }) => clock === stillClock)) {
+    const help = `add \`clock: { start: 2026-01-01T09:00:00Z, jumps: [1h], times: 2 }\`${orAllValues}`
     mistakes.add(entries[0]!.keyNode, 'the bundle depends on time, but no scenario has a clock', help)
     mistakes.throwIfAny()
   }
   const present = topKeys.filter((key) => top[key] && key !== 'format')
   const document: JsonObject = { format: 1, ...Object.fromEntries(present.map((key) => [key, toJson(top[key]!)])) }
-  return { policy, rules, scenarios, document }
+  return { values, policy, rules, scenarios, document }
 }

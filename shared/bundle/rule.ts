@@ -8,7 +8,7 @@ import { PatternReader, type RuleReader } from './pattern.ts'
 import { surroundings } from './policy.ts'
 import { locate } from './position.ts'
 import { extend, type Hidden, namespace, readable, type Scope } from './scope.ts'
-import { type Fields, fieldsOf, lookUp, namedEntries, oneOrMore, required, textOf } from './shape.ts'
+import { boolOf, type Fields, fieldsOf, lookUp, namedEntries, oneOrMore, required, textOf } from './shape.ts'
 import { Code } from './syntax.ts'
 import { isZone, zoneHelp } from './time.ts'
 import { asRulesSeeIt, bool, int, string, stringSet } from './types.ts'
@@ -64,7 +64,7 @@ function readPeriod({ window, calendar_day: zone }: Fields<'window' | 'calendar_
 }
 
 function readTotal(entry: Entry, variable: number, outer: ReadonlyMap<string, number>, rule: RuleReader): Total {
-  const fields = fieldsOf(entry.value, ['sum', 'over', 'per', 'window', 'calendar_day'], rule.mistakes)
+  const fields = fieldsOf(entry.value, ['sum', 'over', 'per', 'window', 'calendar_day', 'signed'], rule.mistakes)
   const per = new Map<string, number>()
   for (const item of fields.per ? oneOrMore(fields.per) : []) {
     const name = textOf(item).replace(/^\$/, '')
@@ -87,7 +87,8 @@ function readTotal(entry: Entry, variable: number, outer: ReadonlyMap<string, nu
     rule.mistakes.add(fields.over!, message, 'bind it there too, or list it in `per`')
   }
   const sum = readExpression(Code.of(required(fields.sum, 'sum', entry.keyNode)), reader.scope(), int)
-  return { name: entry.key, variable, over, sum, per: [...per.values()], period: readPeriod(fields) }
+  const signed = fields.signed !== undefined && boolOf(fields.signed)
+  return { name: entry.key, variable, over, sum, signed, per: [...per.values()], period: readPeriod(fields) }
 }
 
 export function readRule({ key, keyNode, value }: Entry, names: Names, scope: Scope, mistakes: Mistakes): Rule {

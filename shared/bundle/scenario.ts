@@ -2,7 +2,7 @@ import { bundleLimits } from '../limits.ts'
 import { readAccount } from './account.ts'
 import { positiveDurationOf, readLiteral, timestampOf } from './literal.ts'
 import { Mistake, type Mistakes, shown } from './mistakes.ts'
-import type { AccountSetup, Clock, RequestLine, Scenario, Type } from './model.ts'
+import type { AccountSetup, Clock, RequestLine, Scenario, Type, Values } from './model.ts'
 import type { Names } from './names.ts'
 import type { Entry, Node } from './node.ts'
 import { locate } from './position.ts'
@@ -14,6 +14,7 @@ import { keyOf, type Value } from './value.ts'
 export const stillClock: Clock = { start: Date.UTC(2026, 0, 1), jumps: [], times: 0 }
 
 const mostTimes = 1_000_000
+export const orAllValues = ', or write `values: all`'
 
 /** The items of `{ any: [...] }`, or else the one value. */
 function alternatives(node: Node): readonly Node[] {
@@ -31,7 +32,7 @@ function valuesOf(node: Node, type: Type): Value[] {
   return [...new Map(values.map((value) => [keyOf(value), value])).values()]
 }
 
-function readLine(node: Node, account: AccountSetup, names: Names, mistakes: Mistakes): RequestLine {
+function readLine(node: Node, account: AccountSetup, names: Names, values: Values, mistakes: Mistakes): RequestLine {
   const fields = fieldsOf(node, ['action', 'user', 'params', 'times'], mistakes)
   const actionNode = required(fields.action, 'action', node)
   const action = lookUp(names.policy.actions, textOf(actionNode), actionNode, 'action')
@@ -41,9 +42,9 @@ function readLine(node: Node, account: AccountSetup, names: Names, mistakes: Mis
     return [key, valuesOf(value, lookUp(declared, key, keyNode, 'parameter').type)] as const
   })
   const misspelt = given.some(({ key }) => !declared.has(key))
-  for (const { name, hasDefault } of action.request) {
+  for (const { name, hasDefault } of values === 'all' ? [] : action.request) {
     if (hasDefault || misspelt || given.some(({ key }) => key === name)) continue
-    mistakes.add(node, `${action.name} needs the parameter ${shown(name)}`, 'give it under `params`')
+    mistakes.add(node, `${action.name} needs the parameter ${shown(name)}`, `give it under \`params\`${orAllValues}`)
   }
   const userOf = (item: Node): string => {
     lookUp(account.users, textOf(item), item, 'user')
@@ -74,15 +75,23 @@ function readClock(node: Node, mistakes: Mistakes): Clock {
 const fanOut = ({ users, params }: RequestLine): number =>
   [...params.values()].reduce((product, values) => product * values.length, users.length)
 
-export function readScenario({ key, keyNode, value }: Entry, names: Names, mistakes: Mistakes): Scenario {
+/** With all values, a scenario need list no request, and a line no value. */
+export function readScenario(
+  { key, keyNode, value }: Entry,
+  names: Names,
+  values: Values,
+  mistakes: Mistakes,
+): Scenario {
   const fields = fieldsOf(value, ['account', 'requests', 'clock', 'context'], mistakes)
   const accountNode = required(fields.account, 'account', keyNode)
   const account = readAccount(accountNode, names, mistakes)
   if (account.users.size === 0) throw new Mistake(accountNode, 'the account has no users', 'add `users`')
 
-  const lines = itemsOf(required(fields.requests, 'requests', keyNode))
-  if (lines.length === 0) mistakes.add(fields.requests!, 'the scenario has no requests', 'list at least one')
-  const requests = mistakes.each(lines, (line) => readLine(line, account, names, mistakes))
+  const lines = itemsOf(fields.requests)
+  if (lines.length === 0 && values === 'listed') {
+    mistakes.add(fields.requests ?? keyNode, 'the scenario has no requests', `list at least one${orAllValues}`)
+  }
+  const requests = mistakes.each(lines, (line) => readLine(line, account, names, values, mistakes))
   const clock = mistakes.attempt(() => fields.clock && readClock(fields.clock, mistakes)) ?? stillClock
   const context = mistakes.each(entriesOf(fields.context), (entry) => {
     const { slot, type } = lookUp(names.context, entry.key, entry.keyNode, 'context value')

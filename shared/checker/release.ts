@@ -34,6 +34,8 @@ export interface Release {
   readonly format: 1
   readonly version: number
   readonly policy: StoredPolicy
+  /** Present while `values: all` is in force: the latest version whose bundle said so. */
+  readonly allValues?: { readonly version: number }
   readonly rules: readonly RuleInForce[]
   readonly scenarios: readonly ScenarioInForce[]
 }

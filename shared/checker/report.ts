@@ -32,6 +32,13 @@ export interface Counterexample {
   /** The clock and the context before the first step, where the scenario sets them. */
   readonly start?: { readonly now?: string; readonly context?: JsonObject }
   readonly steps: readonly Step[]
+  /**
+   * The rule's totals that bear on the last step, each with its value after each step. The last step is counted only
+   * if it was allowed. A value past 2^53 is a string of digits.
+   */
+  readonly totals?: readonly { readonly name: string; readonly values: readonly (number | string)[] }[]
+  /** Present where a limit ended the search for a shorter one beyond the bounds that this one was found within. */
+  readonly mayBeShorter?: true
 }
 
 export interface RuleReport {
@@ -47,20 +54,37 @@ export interface RuleReport {
   readonly counterexample?: Counterexample
   /** The action that decided the counterexample's last step. */
   readonly actionAt?: Location
+  /** With all values: the actions that make it `unexercised`, where it does apply to others that it names. */
+  readonly neverAppliesTo?: readonly string[]
 }
 
 /** An evaluation that can fail, with a counterexample; or a refusal to replace the active version, with none. */
 export interface ErrorReport {
+  /** Present where the counterexample shows no failing evaluation, but a negative amount added to a rule's total. */
+  readonly kind?: 'negative-total'
   readonly message: string
   readonly help?: string
   readonly at?: Location
   readonly counterexample?: Counterexample
 }
 
+/** Something that may make a verdict mean less than it seems to. It never changes the verdict. */
+export interface Warning {
+  readonly kind: 'rule-misses-action' | 'default-untried' | 'paths-cut-short' | 'unknown-role' | 'refused-before-policy'
+  readonly message: string
+  readonly help?: string
+  readonly at?: Location
+  /** For `refused-before-policy`: a sequence whose last request the rule says must be allowed. */
+  readonly example?: Counterexample
+}
+
 /** Why an exploration ended early. */
 export interface Stop {
-  /** `failure` means that the check had already failed. */
-  readonly limit: 'states' | 'memory' | 'time' | 'failure' | 'interrupted' | 'account-size'
+  /**
+   * `failure` means that the check had already failed. `arithmetic` means that a question about unknown values was too
+   * hard, or that no concrete values were found to confirm a finding.
+   */
+  readonly limit: 'states' | 'memory' | 'time' | 'failure' | 'interrupted' | 'account-size' | 'arithmetic'
   /** Every sequence of up to this many steps was explored. */
   readonly depth: number
   /** What keeps taking new values, in words, most first. */
@@ -96,10 +120,26 @@ export interface ScenarioReport {
       readonly users: readonly string[]
       readonly params: JsonObject
       readonly times?: number
+      /** With all values: the parameters for which the check stands for every value. `params` leaves these out. */
+      readonly every?: readonly string[]
+      /** With all values: for a parameter, how many values that the bundle does not name the account may hold at once. */
+      readonly newValues?: Readonly<Record<string, number>>
+      /** With all values: at most this many denials that change something are followed on one path. */
+      readonly deniedTimes?: number
+      /** With all values: the scenario does not list the action. */
+      readonly added?: true
     }[]
     readonly clock?: { readonly start: string; readonly jumps: readonly string[]; readonly times: number }
     /** The list of values tried for each. */
     readonly context?: JsonObject
+    /** The rest is present with all values only. This is all of it as one phrase: `every amount; up to 4 pay`. */
+    readonly summary?: string
+    /** The context values for which the check stands for every value. */
+    readonly everyContext?: readonly string[]
+    /** A request may come at any instant in these spans. Absent where nothing depends on the time. */
+    readonly instants?: readonly { readonly from: string; readonly to: string }[]
+    /** What was tried at some values only. `what` is a phrase, such as "the product `a * b`". */
+    readonly sampled?: readonly { readonly what: string; readonly at?: Location }[]
   }
 }
 
@@ -129,6 +169,9 @@ export interface Change {
 
 export interface Report {
   readonly verdict: Verdict
+  /** Which values were tried. Like `warnings`, it is absent only from reports that the first release stored. */
+  readonly values?: 'listed' | 'all'
+  readonly warnings?: readonly Warning[]
   readonly rules: readonly RuleReport[]
   readonly errors: readonly ErrorReport[]
   readonly neverAllowed: readonly string[]
@@ -146,5 +189,7 @@ export interface Report {
     readonly changes: readonly Change[]
     /** False where a limit cut the comparison short. */
     readonly changesComplete: boolean
+    /** With all values: the bounds that the comparison reached, as a phrase such as `up to 3 pay`, if it needed any. */
+    readonly comparedWithin?: string
   }
 }

@@ -81,6 +81,7 @@ const stopCauses: Record<Stop['limit'], string> = {
   time: 'ran out of time',
   failure: 'stopped since the check had already failed',
   interrupted: 'was interrupted',
+  arithmetic: 'met arithmetic that it could not settle',
   'account-size': "reached the limit of an account's size",
 }
 

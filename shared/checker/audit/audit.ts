@@ -70,9 +70,9 @@ function explanationAt({ file, line }: Location, files: readonly SourceFile[]): 
 /** Gives the check's report instead, if the bundle does not pass as it stands. Throws `InvalidBundle`. */
 export async function audit(
   files: readonly SourceFile[],
-  onProgress?: (done: number, all: number) => void,
+  { allValues, onProgress }: { allValues?: boolean; onProgress?: (done: number, all: number) => void } = {},
 ): Promise<Audit | Report> {
-  const plan = planCheck({ files })
+  const plan = planCheck({ files, allValues })
   const results = await exploreParts(plan, [...plan.parts.keys()])
   const own = concludeCheck(plan, results)
   if (own.verdict !== 'passed') return own

@@ -20,6 +20,8 @@ export interface CheckInput {
   readonly active?: Release
   /** Rules and scenarios to take out of force. */
   readonly retire?: readonly string[]
+  /** Tries all values, whatever the bundle says. */
+  readonly allValues?: boolean
 }
 
 export interface Plan extends Omit<Obligations, 'inForce'> {
@@ -32,24 +34,31 @@ export interface Plan extends Omit<Obligations, 'inForce'> {
 }
 
 /** A bundle may be valid alone, and yet not fit the names and types that accounts already hold. */
-function readCandidate({ files, active }: CheckInput): { bundle: Bundle; refusals: ErrorReport[] } {
+function readCandidate({ files, active, allValues }: CheckInput): { bundle: Bundle; refusals: ErrorReport[] } {
   try {
-    return { bundle: readBundle(files, active?.policy.lineage), refusals: [] }
+    return { bundle: readBundle(files, active?.policy.lineage, allValues), refusals: [] }
   } catch (error) {
     if (!active || !(error instanceof InvalidBundle)) throw error
     const refusals = error.diagnostics.map(({ message, help, file, line, column }) => {
       return { message, help, at: { file, line, column } }
     })
-    return { bundle: readBundle(files), refusals }
+    return { bundle: readBundle(files, undefined, allValues), refusals }
   }
 }
 
 export const plainParts = ({ rules, scenarios }: Pick<Plan, 'rules' | 'scenarios'>, policy: Policy): Part[] =>
   scenarios.flatMap((scenario) => slice(plainStudy(scenario, policy), rules))
 
-function twoVersionParts({ rules, scenarios }: Obligations, active: Release, old: Policy, candidate: Policy): Part[] {
+function twoVersionParts(
+  { values, rules, scenarios }: Obligations,
+  active: Release,
+  old: Policy,
+  candidate: Policy,
+): Part[] {
   const names = allNames(old.model)
-  const own = active.scenarios.map((item) => rereadScenario(item, names)).filter((each) => typeof each !== 'string')
+  const own = active.scenarios
+    .map((item) => rereadScenario(item, names, values))
+    .filter((each) => typeof each !== 'string')
   const judging = rules.filter(({ rule }) => rule.expects !== 'possible')
   const partsOf = (kind: 'upgrade' | 'comparison'): Part[] =>
     scenarios.flatMap((scenario) => {
@@ -60,8 +69,8 @@ function twoVersionParts({ rules, scenarios }: Obligations, active: Release, old
 }
 
 /** The bundle as a policy's first version, to check another against. Throws `InvalidBundle`. */
-export function firstRelease(files: readonly SourceFile[]): Release {
-  const bundle = readBundle(files)
+export function firstRelease(files: readonly SourceFile[], allValues = false): Release {
+  const bundle = readBundle(files, undefined, allValues)
   const { inForce } = carryOver(bundle, compilePolicy(bundle.policy), 1, undefined, [])
   return { format: 1, version: 1, policy: storePolicy(bundle.document, bundle.policy), ...inForce }
 }
@@ -76,7 +85,7 @@ export function planCheck(input: CheckInput): Plan {
   const fits = refusals.length === 0
   const old = active && loadPolicy(active.policy)
   const before = old && fits ? { ...active, model: old.model } : undefined
-  const obligations = carryOver(bundle, policy, version, before, fits ? retire : [])
+  const obligations = carryOver(bundle, policy, version, before, fits ? retire : [], input.allValues)
   refusals.push(...obligations.refusals)
 
   const stored = storePolicy(bundle.document, bundle.policy)

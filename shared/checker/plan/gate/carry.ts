@@ -1,7 +1,7 @@
 /** Rules and scenarios stay in force from version to version, by their content, until they are retired by name. */
 
 import { Mistakes, shown, suggest } from '../../../bundle/mistakes.ts'
-import type { Bundle, PolicyModel, Scenario } from '../../../bundle/model.ts'
+import type { Bundle, PolicyModel, Scenario, Values } from '../../../bundle/model.ts'
 import { allNames, type Names } from '../../../bundle/names.ts'
 import { type Entry, fromJson } from '../../../bundle/node.ts'
 import { readRule, ruleScope } from '../../../bundle/rule.ts'
@@ -15,11 +15,15 @@ import { covers } from './covers.ts'
 import { pinForRule, pinForScenario, pinnedForRule, pinnedSource } from './pins.ts'
 import { lossOfSight } from './sight.ts'
 
+/** The name under which `values: all` is retired. No rule or scenario can have it. */
+export const allValuesName = 'values:all'
+
 export interface Obligations {
+  readonly values: Values
   readonly rules: readonly CheckedRule[]
   /** Without those that another covers. */
   readonly scenarios: readonly CheckedScenario[]
-  readonly inForce: Pick<Release, 'rules' | 'scenarios'>
+  readonly inForce: Pick<Release, 'allValues' | 'rules' | 'scenarios'>
   readonly retired: readonly string[]
   /** Why the candidate cannot replace the active version, whatever a search would find. */
   readonly refusals: readonly ErrorReport[]
@@ -39,17 +43,19 @@ function reread<T>({ id, source }: InForce, read: (entry: Entry, mistakes: Mista
   return mistakes.found[0]?.message ?? result!
 }
 
-export const rereadScenario = (item: ScenarioInForce, names: Names): Scenario | string =>
+export const rereadScenario = (item: ScenarioInForce, names: Names, values: Values): Scenario | string =>
   reread({ ...item, source: pinnedSource(item, names.policy) }, (entry, mistakes) =>
-    readScenario(entry, names, mistakes),
+    readScenario(entry, names, values, mistakes),
   )
 
+/** `allValues` asks for them in this check alone, and puts nothing in force. */
 export function carryOver(
-  { rules, scenarios, document }: Bundle,
+  { values: own, rules, scenarios, document }: Bundle,
   policy: Policy,
   version: number,
   active: (Release & { readonly model: PolicyModel }) | undefined,
   retire: readonly string[],
+  allValues = false,
 ): Obligations {
   const names = allNames(policy.model)
   const scope = ruleScope(names)
@@ -63,13 +69,18 @@ export function carryOver(
   const { rules: oldRules = [], scenarios: oldScenarios = [] } = active ?? {}
 
   const known = new Set([...oldRules, ...oldScenarios].map(({ id }) => id))
+  if (active?.allValues) known.add(allValuesName)
   const refusals: ErrorReport[] = retire
     .filter((name) => !known.has(name))
     .map((name) => ({
-      message: `${shown(name)} cannot be retired: no rule or scenario of that name is in force`,
+      message: `${shown(name)} cannot be retired: ${name === allValuesName ? 'it is not' : 'no rule or scenario of that name is'} in force`,
       help: suggest(name, known),
     }))
   const retired = new Set<string>()
+  const dropsAllValues = own === 'listed' && active?.allValues && retire.includes(allValuesName)
+  if (dropsAllValues) retired.add(allValuesName)
+  const allInForce = own === 'all' ? { version } : dropsAllValues ? undefined : active?.allValues
+  const values = allInForce || allValues ? 'all' : 'listed'
   const carried = <T extends RuleInForce | ScenarioInForce>(old: readonly T[], own: readonly T[]): T[] => {
     const contents = new Set(own.map(contentOf))
     const missing = old.filter((item) => !contents.has(contentOf(item)))
@@ -112,7 +123,7 @@ export function carryOver(
   const carriedScenarios = carried(oldScenarios, ownScenarios)
   const checkedScenarios: CheckedScenario[] = scenarios.map((scenario) => ({ key: scenario.id, scenario }))
   for (const item of carriedScenarios) {
-    const scenario = rereadScenario(item, names)
+    const scenario = rereadScenario(item, names, values)
     if (typeof scenario === 'string') refuse('scenario', item, scenario)
     else if (!checkedScenarios.some((each) => covers(each.scenario, scenario))) {
       const taken = checkedScenarios.some(({ key }) => key === item.id)
@@ -124,9 +135,14 @@ export function carryOver(
     }
   }
   return {
+    values,
     rules: checkedRules,
     scenarios: checkedScenarios,
-    inForce: { rules: [...ownRules, ...carriedRules], scenarios: [...ownScenarios, ...carriedScenarios] },
+    inForce: {
+      ...(allInForce && { allValues: allInForce }),
+      rules: [...ownRules, ...carriedRules],
+      scenarios: [...ownScenarios, ...carriedScenarios],
+    },
     retired: [...retired],
     refusals,
   }

@@ -63,7 +63,7 @@ function withBoth(written: Json | undefined, pinned: JsonObject, parameters: rea
 
 /** The scenario's source, as it must read under another version. */
 export function pinnedSource({ source, given }: ScenarioInForce, policy: PolicyModel): JsonObject {
-  const requests = (source.requests as JsonObject[]).map((line, i) => {
+  const requests = ((source.requests ?? []) as JsonObject[]).map((line, i) => {
     const parameters = policy.actions.get(line.action as string)?.request ?? []
     return { ...line, params: withBoth(line.params, given.requests[i]!, parameters) }
   })
