@@ -67,11 +67,46 @@ export const checkLimits = {
   parts: 2000,
 } as const
 
+/** For a check of all values. The budgets are for each part, in states; one that takes much work counts as several. */
+export const allValuesLimits = {
+  /** For the first search, which has no bounds. */
+  unboundedStates: 3000,
+  /** For raising the bounds after a pass. */
+  stretchStates: 12_000,
+  /** For seeking a shorter counterexample beyond the bounds. */
+  shorteningStates: 10_000,
+  /** For the listed values, where the bounds or samples leave out some history of theirs. */
+  listedStates: 500_000,
+  /** A state counts as this many toward `statesAfterFailure`. */
+  weightAfterFailure: 20,
+  /** No bound is raised past this. */
+  times: 1000,
+  /** Denials that change something, to begin with: of an action that the scenario lists, and of one that it does not. */
+  listedDenials: 8,
+  addedDenials: 4,
+  /** Of one sort, held at once. */
+  newStrings: 12,
+  /** Of one sort: strings that expressions compute and that requests are then tried with. */
+  computedStrings: 16,
+  /** Combinations of `startsWith` and its kin, for one sort. */
+  stringClasses: 64,
+  /** The longest string that is made to meet a `size`. */
+  stringLength: 8 * KiB,
+  /** Values for a number that has to be known, as in a product. */
+  samples: 16,
+  /** Combinations of one step's inputs. */
+  choices: 5000,
+  /** In a state, past which a search that the verdict does not need gives up. */
+  unknowns: 40,
+} as const
+
 export const auditLimits = {
   /** Each part of a changed policy's check may have this many times the states of the policy's own largest. */
   timesStates: 4,
   leastStates: 150_000,
   statesAfterFailure: 2000,
+  /** With all values: in place of `stretchStates`, for comparing a changed policy with the policy itself. */
+  stretchStates: 4000,
 } as const
 
 export const platformLimits = {

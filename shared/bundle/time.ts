@@ -1,6 +1,6 @@
 /** Durations and timestamps as text, and calendar time in a named zone. Both are counted in milliseconds. */
 
-const day = 86_400_000
+export const day = 86_400_000
 const units: ReadonlyMap<string, number> = new Map([
   ['d', day],
   ['h', 3_600_000],
@@ -34,7 +34,10 @@ export function showDuration(milliseconds: number): string {
 }
 
 /** Years 1 to 9999, as in CEL. */
-export const isTimestamp = (time: number): boolean => time >= -62_135_596_800_000 && time <= 253_402_300_799_999
+export const earliestTime = -62_135_596_800_000
+export const latestTime = 253_402_300_799_999
+
+export const isTimestamp = (time: number): boolean => time >= earliestTime && time <= latestTime
 
 export function parseTimestamp(text: string): number | undefined {
   const match = /^(\d{4}-\d\d-\d\d)T([01]\d|2[0-3]):\d\d:\d\d(\.\d{1,3}0{0,6})?(Z|[+-]\d\d:\d\d)$/.exec(text)
@@ -79,16 +82,31 @@ export function wallClock(time: number, zone: string): Date {
   return new Date(time + last.offset)
 }
 
-/** The first moment of the next calendar day in `zone`. Found by bisection, as a day may last 23 or 25 hours. */
-export function nextMidnight(time: number, zone: string): number {
-  const dayOf = (moment: number): number => Math.floor(wallClock(moment, zone).getTime() / day)
-  const today = dayOf(time)
-  let low = time
-  let high = time + 3 * day
-  while (high - low > 1) {
-    const middle = Math.floor((low + high) / 2)
-    if (dayOf(middle) > today) high = middle
-    else low = middle
+/** The first moment after `low`, and no later than `high`, from which the test holds. */
+export function firstMoment(low: number, high: number, test: (moment: number) => boolean): number {
+  let [before, after] = [low, high]
+  while (after - before > 1) {
+    const middle = Math.floor((before + after) / 2)
+    if (test(middle)) after = middle
+    else before = middle
   }
-  return high
+  return after
 }
+
+export type CalendarUnit = 'day' | 'month' | 'year'
+
+/** For each unit, a length that no period of it reaches, and the number of the period that a wall clock shows. */
+const periods: Record<CalendarUnit, readonly [longer: number, number: (wall: Date) => number]> = {
+  day: [3 * day, (wall) => Math.floor(wall.getTime() / day)],
+  month: [33 * day, (wall) => 12 * wall.getUTCFullYear() + wall.getUTCMonth()],
+  year: [368 * day, (wall) => wall.getUTCFullYear()],
+}
+
+/** The first moment of the next period in `zone`. Found by bisection, as a day may last 23 or 25 hours. */
+export function startOfNext(unit: CalendarUnit, time: number, zone: string): number {
+  const [longer, numberOf] = periods[unit]
+  const current = numberOf(wallClock(time, zone))
+  return firstMoment(time, time + longer, (moment) => numberOf(wallClock(moment, zone)) > current)
+}
+
+export const nextMidnight = (time: number, zone: string): number => startOfNext('day', time, zone)

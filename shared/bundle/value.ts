@@ -8,8 +8,10 @@ export type JsonObject = { readonly [key: string]: Json }
  * - A set is a sorted array with no repeats.
  * - Maps and records are `Map`s, so no key can reach a prototype, and their keys are in code-point order.
  * - `null` is a stored secret that was never set.
+ * - In a check of all values, a symbol stands for a number that is not known. JavaScript throws on arithmetic with a
+ *   symbol, so code that does not expect one cannot give a wrong answer.
  */
-export type Value = null | boolean | number | string | readonly Value[] | ValueMap
+export type Value = null | boolean | number | symbol | string | readonly Value[] | ValueMap
 export type ValueMap = ReadonlyMap<string, Value>
 
 export const emptyMap: ValueMap = new Map()
@@ -77,6 +79,7 @@ export function equal(a: Value | undefined, b: Value | undefined): boolean {
 /** Text that two values of one type share exactly when they are equal. */
 export function keyOf(value: Value | undefined): string {
   if (typeof value === 'string') return `${value.length}"${value}`
+  if (typeof value === 'symbol') return value.description!
   if (typeof value !== 'object' || value === null) return `${value}`
   let text = '['
   if (Array.isArray(value)) for (const item of value) text += `${keyOf(item)},`

@@ -46,12 +46,16 @@ const sequencesIn = (rule: Rule): Sequence[] =>
 export const historyPatterns = (rule: Rule): Pattern[] =>
   sequencesIn(rule).flatMap((sequence) => [...sequence.patterns, ...sequence.gaps.flat()])
 
-export function readsOfRule(rule: Rule): Read[] {
+export function expressionsInRule(rule: Rule): Expression[] {
   const wheres = historyPatterns(rule).map((pattern) => pattern.where)
-  return [rule.where, ...wheres, ...rule.unlessWhere, ...rule.totals.map((total) => total.sum)]
-    .filter((expression) => expression !== undefined)
-    .flatMap(readsOf)
+  return [rule.where, ...wheres, ...rule.unlessWhere, ...rule.totals.map((total) => total.sum)].filter(
+    (expression) => expression !== undefined,
+  )
 }
+
+export const readsOfRule = (rule: Rule): Read[] => expressionsInRule(rule).flatMap(readsOf)
+
+export const patternsOf = (rule: Rule): Pattern[] => [...historyPatterns(rule), ...(rule.request ? [rule.request] : [])]
 
 export function ruleUsesTime(rule: Rule): boolean {
   return (

@@ -33,8 +33,8 @@ export interface Counterexample {
   readonly start?: { readonly now?: string; readonly context?: JsonObject }
   readonly steps: readonly Step[]
   /**
-   * The rule's totals that bear on the last step, each with its value after each step. The last step is counted only
-   * if it was allowed. A value past 2^53 is a string of digits.
+   * The rule's totals that bear on the last step, each with its value after each step. A value past 2^53 is a string
+   * of digits.
    */
   readonly totals?: readonly { readonly name: string; readonly values: readonly (number | string)[] }[]
   /** Present where a limit ended the search for a shorter one beyond the bounds that this one was found within. */

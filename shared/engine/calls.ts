@@ -8,7 +8,7 @@ import { attempt, inRange } from './operators.ts'
 
 const stepsForZone = 500
 
-const calendar: ReadonlyMap<string, (wall: Date) => Value> = new Map<string, (wall: Date) => Value>([
+export const calendar: ReadonlyMap<string, (wall: Date) => Value> = new Map<string, (wall: Date) => Value>([
   ['date', (wall) => wall.toISOString().split('T')[0]!],
   ['getFullYear', (wall) => wall.getUTCFullYear()],
   ['getMonth', (wall) => wall.getUTCMonth()],
@@ -18,7 +18,7 @@ const calendar: ReadonlyMap<string, (wall: Date) => Value> = new Map<string, (wa
   ['getMinutes', (wall) => wall.getUTCMinutes()],
 ])
 
-const textTests: ReadonlyMap<string, (text: string, part: string) => boolean> = new Map([
+export const textTests: ReadonlyMap<string, (text: string, part: string) => boolean> = new Map([
   ['contains', (text: string, part: string) => text.includes(part)],
   ['startsWith', (text: string, part: string) => text.startsWith(part)],
   ['endsWith', (text: string, part: string) => text.endsWith(part)],
@@ -49,7 +49,7 @@ export function call(name: string, { args, type, origin }: Expression, first: Ev
     return (frame) => (first(frame) as ValueMap).size
   }
   if (name === 'string') {
-    return kind === 'timestamp' ? (frame) => showTimestamp(first(frame) as number) : (frame) => `${first(frame)}`
+    return kind === 'timestamp' ? (frame) => showTimestamp(first(frame) as number) : (frame) => String(first(frame))
   }
   if (kind === 'timestamp') return (frame) => Math.floor((first(frame) as number) / 1000)
   if (kind !== 'string') return first

@@ -73,8 +73,8 @@ function refusal(account: Account, reason: string, error?: EvaluationError, clos
   }
 }
 
-/** The denials that run no update. */
-function admit(policy: Policy, account: Account, request: Request, circumstances: Circumstances): Outcome {
+/** Decides on an account that has no overdue session. It begins with the denials that run no update. */
+export function admit(policy: Policy, account: Account, request: Request, circumstances: Circumstances): Outcome {
   const user = account.users.get(request.user)
   if (!user) return refusal(account, 'unknown-user')
   if (user.suspended) return refusal(account, 'suspended')
@@ -89,7 +89,7 @@ function admit(policy: Policy, account: Account, request: Request, circumstances
   return judge(policy, account, request, session, circumstances)
 }
 
-/** The paper's definition 7: clearance, then the constraint, then the updates. */
+/** The paper's figure 3: clearance, then the constraint, then the updates. */
 function judge(
   policy: Policy,
   before: Account,
@@ -148,9 +148,8 @@ function judge(
   }
 }
 
-function reasonToDeny({ model, require }: CompiledAction, frame: Frame): string | undefined {
-  const level = (frame.clearance[model.taskSlot] ?? frame.granted[model.taskSlot] ?? 0) as number
-  if (level < model.clearance) return 'clearance'
+function reasonToDeny({ model, exceeds, require }: CompiledAction, frame: Frame): string | undefined {
+  if (exceeds(frame.clearance[model.taskSlot] ?? frame.granted[model.taskSlot] ?? 0)) return 'clearance'
   for (let i = 0; i < require.length; i++) if (!require[i]!(frame)) return model.require[i]!.name
   return undefined
 }

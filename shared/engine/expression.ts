@@ -16,6 +16,7 @@ import {
   neverSet,
   wasSecret,
 } from './operators.ts'
+import type { Overrides } from './overrides.ts'
 import { storedForm } from './stored-form.ts'
 
 /** The value, by slot, of what was never written. */
@@ -55,16 +56,20 @@ function beforeUpdates(evaluate: Evaluate, frame: Frame): Value {
 /** Compiles the expressions of one action, or of anything that has no lets. */
 export class Compiler {
   readonly defaults: Defaults
+  readonly overrides: Overrides | undefined
+  private readonly entryOf: typeof entryOf
   private readonly lets: readonly Named[]
   private readonly compiledLets: Evaluate[] = []
 
-  constructor(defaults: Defaults, lets: readonly Named[] = []) {
+  constructor(defaults: Defaults, lets: readonly Named[] = [], overrides?: Overrides) {
     this.defaults = defaults
+    this.overrides = overrides
+    this.entryOf = overrides ? (base, key) => entryOf(base, overrides.keyIn(base, key)) : entryOf
     this.lets = lets
   }
 
   compile(expression: Expression): Evaluate {
-    const { type, args, origin } = expression
+    const { type, args } = expression
     if (expression.op === 'read' || expression.op === 'index' || expression.op === 'orValue') {
       if (type.kind === 'secret' && type.stored) return this.orNull(expression)
       if (wasSecret(type)) {
@@ -73,6 +78,13 @@ export class Compiler {
       }
     }
     const operands = args.map((arg) => this.compile(arg))
+    const plain = (given: readonly Evaluate[]): Evaluate => this.operation(expression, given)
+    return this.overrides?.operation(expression, operands, plain) ?? plain(operands)
+  }
+
+  private operation(expression: Expression, operands: readonly Evaluate[]): Evaluate {
+    const { type, origin } = expression
+    const { entryOf } = this
     const [a, b, c] = operands as [Evaluate, Evaluate, Evaluate]
     switch (expression.op) {
       case 'literal': {
@@ -91,7 +103,7 @@ export class Compiler {
           return found
         }
       case 'orValue':
-        return orValue(a, b, c)
+        return this.orValue(a, b, c)
       case 'in':
         return membership(expression, a, b)
       case 'concat':
@@ -153,11 +165,11 @@ export class Compiler {
         return (frame) => {
           const container = base(frame)
           const wanted = key(frame)
-          return container === null ? null : (entryOf(container, wanted) ?? null)
+          return container === null ? null : (this.entryOf(container, wanted) ?? null)
         }
       }
       case 'orValue':
-        return orValue(this.orNull(first), this.compile(second), this.orNull(third))
+        return this.orValue(this.orNull(first), this.compile(second), this.orNull(third))
       case '?:': {
         const [condition, then, otherwise] = [this.compile(first), this.orNull(second), this.orNull(third)]
         return (frame) => (condition(frame) ? then(frame) : otherwise(frame))
@@ -168,6 +180,16 @@ export class Compiler {
           : this.read(expression.store, expression.index)
       default:
         return this.compile(expression)
+    }
+  }
+
+  private orValue(base: Evaluate, key: Evaluate, fallback: Evaluate): Evaluate {
+    const { entryOf } = this
+    return (frame) => {
+      const container = base(frame)
+      const wanted = key(frame)
+      const found = container === null ? undefined : entryOf(container, wanted)
+      return found === undefined ? fallback(frame) : found
     }
   }
 
@@ -227,15 +249,6 @@ export class Compiler {
       case 'now':
         return (frame) => frame.now
     }
-  }
-}
-
-function orValue(base: Evaluate, key: Evaluate, fallback: Evaluate): Evaluate {
-  return (frame) => {
-    const container = base(frame)
-    const wanted = key(frame)
-    const found = container === null ? undefined : entryOf(container, wanted)
-    return found === undefined ? fallback(frame) : found
   }
 }
 

@@ -11,10 +11,12 @@ export const neverSet = '\u{10ffff}never set'
 export const wasSecret = (type: Type): boolean => type.kind === 'string' && type.wasSecret === true
 const isContainer = (type: Type): boolean => 'of' in type || type.kind === 'record'
 
+export const outOfRange = 'the result is out of range'
+
 /** Adding zero turns JavaScript's −0 into 0. */
 export function inRange(result: number, type: Type, origin: Origin): number {
   if (type.kind === 'timestamp' ? isTimestamp(result) : Number.isSafeInteger(result)) return result + 0
-  throw failureAt(origin, 'the result is out of range')
+  throw failureAt(origin, outOfRange)
 }
 
 export function arithmetic(op: Arithmetic, { type, origin }: Expression, a: Evaluate, b: Evaluate): Evaluate {

@@ -7,15 +7,18 @@ import { fromJson } from '../bundle/node.ts'
 import { policyKeys, readPolicy } from '../bundle/policy.ts'
 import { fieldsOf } from '../bundle/shape.ts'
 import { contains } from '../bundle/types.ts'
-import { type JsonObject, toSet } from '../bundle/value.ts'
+import { type JsonObject, toSet, type Value } from '../bundle/value.ts'
 import type { Slots } from './account.ts'
 import { Compiler, type Defaults, defaultsOf } from './expression.ts'
 import type { Evaluate } from './frame.ts'
+import type { Overrides } from './overrides.ts'
 import { compileUpdates, type Update } from './update.ts'
 
 export interface CompiledAction {
   readonly model: Action
   readonly takesSecret: boolean
+  /** Whether a clearance is too low for it. */
+  readonly exceeds: (level: Value) => boolean
   readonly require: readonly Evaluate[]
   readonly respond: readonly Evaluate[]
   readonly onAllow: readonly Update[]
@@ -35,22 +38,24 @@ export interface StoredPolicy {
   readonly lineage: Lineage
 }
 
-export function compilePolicy(model: PolicyModel): Policy {
+export function compilePolicy(model: PolicyModel, overrides?: Overrides): Policy {
   const defaults = defaultsOf(model)
   const taskSlots = model.tasks.map(({ slot }) => slot)
   const actions = new Map<string, CompiledAction>()
   for (const action of model.actions.values()) {
-    const compiler = new Compiler(defaults, action.lets)
+    const compiler = new Compiler(defaults, action.lets, overrides)
+    const { clearance } = action
     actions.set(action.name, {
       model: action,
       takesSecret: action.request.some(({ type }) => contains(type, 'secret')),
+      exceeds: overrides ? (level) => overrides.isLess(level, clearance) : (level) => (level as number) < clearance,
       require: action.require.map(({ expression }) => compiler.compile(expression)),
       respond: action.respond.map(({ expression }) => compiler.compile(expression)),
       onAllow: compileUpdates(compiler, action.onAllow, taskSlots),
       onDeny: compileUpdates(compiler, action.onDeny, taskSlots),
     })
   }
-  return { model, defaults, actions, onEnd: compileUpdates(new Compiler(defaults), model.sessions.onEnd, taskSlots) }
+  return { model, defaults, actions, onEnd: compileUpdates(new Compiler(defaults, [], overrides), model.sessions.onEnd, taskSlots) }
 }
 
 export function storePolicy(document: JsonObject, { lineage }: PolicyModel): StoredPolicy {

@@ -15,7 +15,7 @@ function sizeOfValue(value: Value): number {
     return plainText.test(value) ? value.length + 3 : Buffer.byteLength(JSON.stringify(value)) + 1
   }
   if (typeof value === 'number') return Math.abs(value) < 1e4 ? 6 : 18
-  if (typeof value !== 'object' || value === null) return 6
+  if (typeof value !== 'object' || value === null) return typeof value === 'symbol' ? 18 : 6
   let size = 3
   if (Array.isArray(value)) for (const item of value) size += sizeOfValue(item)
   else for (const [key, item] of value as ValueMap) size += sizeOfValue(key) + sizeOfValue(item)

@@ -7,11 +7,9 @@ import type { Slots } from './account.ts'
 import type { Compiler } from './expression.ts'
 import { type Frame, spend, spendOn } from './frame.ts'
 import { inRange } from './operators.ts'
+import type { Change } from './overrides.ts'
 
 export type Update = (frame: Frame) => void
-
-/** A place's new value from its old one. */
-type Change = (old: Value, operand: Value, frame: Frame) => Value
 
 function withSlot(slots: Slots, slot: number, value: Value): Slots {
   if (slots[slot] === value) return slots
@@ -62,7 +60,10 @@ function assignment(
   const { store, slot } = target
   const deletes = statement.op === 'delete'
   const operandOf = deletes ? () => null : compiler.compile(statement.value)
-  const leaf = deletes ? undefined : changeFor(statement.op, target.types.at(-1)!, origin)
+  const type = target.types.at(-1)!
+  const leaf = deletes
+    ? undefined
+    : (compiler.overrides?.change(statement.op, type, origin) ?? changeFor(statement.op, type, origin))
   const change = along(compiler, target, origin, leaf)
   if (store === 'clearance') {
     const slots = slot < 0 ? taskSlots : [slot]

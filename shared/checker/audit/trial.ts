@@ -3,12 +3,11 @@
 import { compilePolicy, type Policy } from '../../engine/policy.ts'
 import { auditLimits } from '../../limits.ts'
 import { concludeCheck } from '../conclude/conclude.ts'
-import { Exploration } from '../explore/part.ts'
-import { exploreParts, type PartResult } from '../explore/schedule.ts'
+import { explorationOf, exploreParts, type PartResult } from '../explore/schedule.ts'
 import { twoVersionStudy } from '../plan/gate/two-versions.ts'
 import { type Plan, plainParts } from '../plan/plan.ts'
 import { slice } from '../plan/slice.ts'
-import type { Part } from '../plan/study.ts'
+import { type Part, withValues } from '../plan/study.ts'
 import type { Change, Report } from '../report.ts'
 import type { Mutant } from './mutations.ts'
 
@@ -51,21 +50,21 @@ export class Trials {
     const active = { policy: this.original, scenarios: [] }
     const policy = compilePolicy(mutant.result)
     const explorations = this.plan.scenarios
-      .flatMap((scenario) => slice(twoVersionStudy('comparison', scenario, active, policy), []))
+      .flatMap((scenario) => slice(withValues(this.plan.values, twoVersionStudy('comparison', scenario, active, policy)), []))
       .filter((part) => involves(part, mutant))
-      .map((part) => new Exploration(part, this.states))
+      .map((part) => explorationOf(part, this.states, auditLimits.stretchStates))
     const shows = (kind: Change['kind']): boolean =>
       explorations.some(({ sightings }) =>
-        sightings.some(({ finding }) => 'change' in finding && finding.change.kind === kind),
+        sightings.all.some(({ finding }) => 'change' in finding && finding.change.kind === kind),
       )
 
     for (let open = explorations; open.length > 0 && !shows('newly-allowed'); ) {
       for (const exploration of open) exploration.takeTurn()
       const enough = shows('newly-denied') ? auditLimits.statesAfterFailure : Infinity
-      open = open.filter(({ search, limit }) => !search.finished && !limit && search.states < enough)
+      open = open.filter(({ finished, limit, effort }) => !finished && !limit && effort < enough)
     }
     const kind = (['newly-allowed', 'newly-denied'] as const).find(shows)
-    if (!kind) return explorations.every(({ search }) => search.finished) ? 'none' : 'unknown'
+    if (!kind) return explorations.every(({ finished }) => finished) ? 'none' : 'unknown'
     return explorations
       .flatMap((exploration, index) => exploration.result(index).found)
       .flatMap((found) =>

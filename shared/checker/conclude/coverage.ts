@@ -6,10 +6,12 @@ import { stillClock } from '../../bundle/scenario.ts'
 import { showDuration, showTimestamp } from '../../bundle/time.ts'
 import type { JsonObject, Value } from '../../bundle/value.ts'
 import { isAction } from '../plan/footprint.ts'
+import { allValuesName } from '../plan/gate/carry.ts'
 import { untriedNews } from '../plan/gate/untried.ts'
 import type { Plan } from '../plan/plan.ts'
 import { reasonsToLeaveOut } from '../plan/slice.ts'
 import type { PartReport, ScenarioReport, Workflow } from '../report.ts'
+import { coverageOfAll } from './all-values.ts'
 import type { Evidence } from './results.ts'
 
 function valuesTried<Field extends { name: string; type: Type }>(
@@ -38,7 +40,7 @@ function coverageOf({ account, requests, clock, context }: Scenario, policy: Pol
   }
 }
 
-export function describeScenarios({ scenarios, bundle }: Plan, evidence: Evidence): ScenarioReport[] {
+export function describeScenarios({ values, scenarios, bundle }: Plan, evidence: Evidence): ScenarioReport[] {
   return scenarios.map(({ key, scenario, carriedFrom }) => {
     const parts = evidence.parts.filter(({ study }) => study.kind === 'plain' && study.key === key)
     return {
@@ -46,7 +48,7 @@ export function describeScenarios({ scenarios, bundle }: Plan, evidence: Evidenc
       states: parts.reduce((sum, { states }) => sum + states, 0),
       transitions: parts.reduce((sum, { transitions }) => sum + transitions, 0),
       ...(carriedFrom === undefined ? {} : { carriedFrom }),
-      covers: coverageOf(scenario, bundle.policy),
+      covers: values === 'all' ? coverageOfAll(key, scenario, bundle.policy, evidence) : coverageOf(scenario, bundle.policy),
     }
   })
 }
@@ -86,11 +88,19 @@ export function describeWorkflows({ bundle: { policy } }: Plan, evidence: Eviden
   }))
 }
 
-export function notesOn({ rules, scenarios, bundle, active }: Plan, evidence: Evidence): string[] {
+export function notesOn({ values, rules, scenarios, bundle, active, release }: Plan, evidence: Evidence): string[] {
   const notes = [
-    "A pass speaks for the scenarios' users and values. It does not cover changes made through the accounts API, " +
-      'or size limits that the scenarios never reach.',
+    values === 'all'
+      ? "A pass speaks for the scenarios' accounts and users. It does not cover changes made through the accounts API, " +
+        'or size limits that only long strings or longer histories would reach.'
+      : "A pass speaks for the scenarios' users and values. It does not cover changes made through the accounts API, " +
+        'or size limits that the scenarios never reach.',
   ]
+  if (release?.allValues && bundle.values === 'listed') {
+    notes.push(
+      `\`values: all\` stays in force from version ${release.allValues.version}. To drop it on purpose, pass --retire ${allValuesName}`,
+    )
+  }
   const carried = new Set(rules.filter(({ carriedFrom }) => carriedFrom !== undefined).map(({ rule }) => rule.id))
   if (carried.size > 0) {
     notes.push(`These rules stay in force as earlier versions worded them, until retired: ${[...carried].join(', ')}.`)
@@ -107,7 +117,7 @@ export function notesOn({ rules, scenarios, bundle, active }: Plan, evidence: Ev
       ...untriedNews(
         active.policy,
         bundle.policy,
-        scenarios.map(({ scenario }) => scenario),
+        values === 'all' ? undefined : scenarios.map(({ scenario }) => scenario),
       ),
     )
   return notes

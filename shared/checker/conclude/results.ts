@@ -1,5 +1,7 @@
 /** The results of a plan's parts, taken together. */
 
+import type { Location } from '../../bundle/diagnostic.ts'
+import { noFile } from '../../bundle/position.ts'
 import { mayOutgrow } from '../explore/account-size.ts'
 import type { PartResult } from '../explore/part.ts'
 import type { Part } from '../plan/study.ts'
@@ -16,6 +18,11 @@ const neverRun = (index: number): PartResult => ({
   found: [],
   gains: [],
 })
+
+export const isPlain = ({ study }: Part): boolean => study.kind === 'plain'
+
+/** What an earlier version wrote has no place in this bundle. */
+export const placed = (at: Location | undefined): { at?: Location } => (at && at.file !== noFile ? { at } : {})
 
 /** The first of each key. */
 export function distinctBy<T>(items: readonly T[], keyOf: (item: T) => unknown): T[] {
@@ -52,10 +59,16 @@ export class Evidence {
       const found = parts.flatMap((part) => part.found.filter((each) => each.kind === kind))
       this.sorted.set(
         key,
-        found.sort((a, b) => (a.example?.steps.length ?? 0) - (b.example?.steps.length ?? 0)),
+        found.sort((a, b) => a.steps - b.steps || (a.example?.steps.length ?? 0) - (b.example?.steps.length ?? 0)),
       )
     }
     return this.sorted.get(key) as FoundOf<Kind>[]
+  }
+
+  /** Marked, unless each part that could have found a shorter one has tried every history that is. */
+  exampleOf({ steps, example }: FoundOf<unknown>, concerns: (part: Part) => boolean): Counterexample {
+    const parts = this.parts.filter((part) => part.study.kind !== 'comparison' && concerns(part))
+    return parts.some(({ reach }) => (reach?.unboundedTo ?? Infinity) < steps - 1) ? { ...example, mayBeShorter: true } : example
   }
 
   /** Whether every part that passes the test was explored to its end. */

@@ -17,7 +17,8 @@ export type Gains = readonly (readonly [piece: string, bytes: number])[]
 const longestId = 'x'.repeat(32)
 
 export class Growth {
-  private readonly largest = new Map<string, number>()
+  /** By user, and then by piece. */
+  private readonly largest = new Map<string, Map<string, number>>()
   /** By slot, the most bytes that each parameter took. */
   private readonly params: number[] = []
   private readonly lineage: Lineage
@@ -28,12 +29,18 @@ export class Growth {
     this.start = account.params
   }
 
-  get gains(): Gains {
+  /** What one of some like users was seen to gain, each of them can. */
+  gainsAmong(likeUsers: readonly (readonly string[])[]): Gains {
     const params = this.params.flatMap((bytes, slot): Gains => {
       const gain = bytes - sizeOfSlot(this.start[slot], this.lineage.params[slot]!)
       return gain > 0 ? [[`param ${slot}`, gain]] : []
     })
-    return [...params, ...this.largest]
+    const ofUsers = [...this.largest].flatMap(([user, pieces]) =>
+      (likeUsers.find((group) => group.includes(user)) ?? [user]).flatMap((each) =>
+        [...pieces].map(([piece, bytes]) => [`${piece} ${each}`, bytes] as const),
+      ),
+    )
+    return [...params, ...ofUsers]
   }
 
   record(user: string, before: Account, after: Account): void {
@@ -44,22 +51,23 @@ export class Growth {
     }
     if (after.users !== before.users) {
       after.users.get(user)!.clearance.forEach((level, slot) => {
-        this.gain(`clearance ${slot} ${user}`, sizeOfSlot(level, lineage.tasks[slot]!))
+        this.gain(user, `clearance ${slot}`, sizeOfSlot(level, lineage.tasks[slot]!))
       })
     }
     for (const session of after.sessions) {
       if (before.sessions.includes(session)) continue
-      if (!this.largest.has(`session itself ${user}`)) {
-        this.gain(`session itself ${user}`, sizeOfUsers(lineage, [], [{ ...session, id: longestId, params: [] }]))
+      if (!this.largest.get(user)?.has('session itself')) {
+        this.gain(user, 'session itself', sizeOfUsers(lineage, [], [{ ...session, id: longestId, params: [] }]))
       }
       session.params.forEach((value, slot) => {
-        this.gain(`session ${slot} ${user}`, sizeOfSlot(value, lineage.session[slot]!))
+        this.gain(user, `session ${slot}`, sizeOfSlot(value, lineage.session[slot]!))
       })
     }
   }
 
-  private gain(piece: string, bytes: number): void {
-    if (bytes > (this.largest.get(piece) ?? 0)) this.largest.set(piece, bytes)
+  private gain(user: string, piece: string, bytes: number): void {
+    const pieces = this.largest.get(user) ?? new Map<string, number>()
+    if (bytes > (pieces.get(piece) ?? 0)) this.largest.set(user, pieces.set(piece, bytes))
   }
 }
 

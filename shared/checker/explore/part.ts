@@ -1,14 +1,19 @@
-/** The search of one part, from its start to its result. */
+/** The exploration of one part, from its start to its result. `listed` and `all` have the two kinds. */
 
 import type { Part } from '../plan/study.ts'
 import type { Counterexample, Stop } from '../report.ts'
 import { TooManyMatches } from '../rules/monitor.ts'
-import { Search } from '../search/search.ts'
+import { TooHard } from '../values/constraints/solve.ts'
 import type { Gains } from './account-size.ts'
-import { type Finding, Findings, type Sighting } from './findings.ts'
-import { PartSpace } from './listed/space.ts'
-import type { Label } from './listed/steps.ts'
-import { replay } from './replay.ts'
+import type { Reach } from './all/reach.ts'
+import type { Finding } from './findings.ts'
+
+export type Found = Finding & {
+  /** Those of its history that count toward being the shortest. */
+  readonly steps: number
+  /** Unless nobody needs one. */
+  readonly example?: Counterexample
+}
 
 export interface PartResult {
   /** The part's place in its plan. */
@@ -16,9 +21,10 @@ export interface PartResult {
   readonly states: number
   readonly transitions: number
   readonly stopped?: Stop
-  /** Each with a shortest history that shows it, unless nobody needs one. */
-  readonly found: readonly (Finding & { readonly example?: Counterexample })[]
+  readonly found: readonly Found[]
   readonly gains: Gains
+  /** With all values. */
+  readonly reach?: Reach
 }
 
 /** The steps in the shortest known counterexample, by what it shows: `rule KEY`, or `mover NAME MESSAGE`. */
@@ -26,6 +32,7 @@ export type Failures = Readonly<Record<string, number>>
 
 export function failureShownBy(finding: Finding): string | undefined {
   if (finding.kind === 'violated') return `rule ${finding.rule}`
+  if (finding.kind === 'negative') return `rule ${finding.rule} negative`
   if (finding.kind === 'ruleError') return `rule ${finding.of}`
   return finding.kind === 'error' ? `mover ${finding.of} ${finding.message}` : undefined
 }
@@ -37,95 +44,110 @@ export const shortestOf = (entries: readonly (readonly [string | undefined, numb
 export const mergeFailures = (a: Failures = {}, b: Failures = {}): Failures =>
   shortestOf([...Object.entries(a), ...Object.entries(b)])
 
-/** A few milliseconds' worth. Turns are counted in work, not time, so that a check's result can be repeated. */
-const workPerTurn = 2000
+export interface Sighting {
+  readonly finding: Finding
+  readonly steps: number
+  /** Nothing, if no history with plain values confirms the finding. */
+  readonly example: () => Counterexample | undefined
+}
 
-const needsNoExample: readonly Finding['kind'][] = ['exercised', 'brokenBefore', 'errorBefore', 'denied']
+/** The shortest way to each finding. */
+export class Sightings {
+  private readonly byFinding = new Map<string, Sighting>()
+  failures: Failures = {}
 
-export class Exploration {
+  get all(): Sighting[] {
+    return [...this.byFinding.values()]
+  }
+
+  add(sighting: Sighting): void {
+    const { finding, steps } = sighting
+    const key = JSON.stringify(finding)
+    if (steps >= (this.byFinding.get(key)?.steps ?? Infinity)) return
+    this.byFinding.set(key, sighting)
+    this.failures = mergeFailures(this.failures, shortestOf([[failureShownBy(finding), steps]]))
+  }
+}
+
+const needsNoExample: readonly Finding['kind'][] = ['exercised', 'brokenBefore', 'errorBefore', 'denied', 'cut']
+
+export abstract class Exploration {
   readonly part: Part
-  readonly search: Search
+  readonly sightings = new Sightings()
   /** Set when it cannot go on. */
   limit: Stop['limit'] | undefined
-  private readonly findings: Findings
-  private readonly space: PartSpace
 
-  constructor(part: Part, states: number) {
+  constructor(part: Part) {
     this.part = part
-    this.findings = new Findings(part.study, () => this.search)
-    this.space = new PartSpace(part, this.findings)
-    this.search = new Search(this.space, states)
   }
 
-  get bytes(): number {
-    return this.search.bytes + this.space.bytes
-  }
+  abstract get bytes(): number
+  abstract get states(): number
+  /** Its states, weighed by how long each takes. */
+  abstract get effort(): number
+  /** Those that are still to be expanded. */
+  abstract get waiting(): number
+  /** Every history of up to this many steps has been tried. */
+  abstract get depth(): number
+  abstract get finished(): boolean
+  /** Does a few milliseconds' worth. Turns are counted in work, not time, so that a check's result can be repeated. */
+  protected abstract advance(failures: Failures): void
+  protected abstract summary(): Pick<PartResult, 'transitions' | 'gains' | 'reach'>
+  /** What keeps taking new values, in words, most first. */
+  protected abstract growing(): string[]
 
-  get sightings(): readonly Sighting[] {
-    return this.findings.sightings
-  }
-
-  get failures(): Failures {
-    return shortestOf(this.findings.sightings.map(({ finding, steps }) => [failureShownBy(finding), steps]))
-  }
-
-  takeTurn(): void {
+  /** `failures` are those that the whole check has found so far. */
+  takeTurn(failures: Failures = {}): void {
     try {
-      this.search.advance(workPerTurn)
-      if (this.search.full) this.limit = 'states'
+      this.advance(failures)
     } catch (error) {
-      // A RangeError is an array or a Map that cannot grow.
-      if (!(error instanceof TooManyMatches || error instanceof RangeError)) throw error
-      this.limit = 'memory'
+      this.limit = limitMetBy(error)
     }
   }
 
   /** Whether it could still find a shorter counterexample for one of these. */
   couldShorten(failures: Failures): boolean {
-    const { rules, tried, study } = this.part
-    return Object.entries(failures).some(([failure, steps]) => {
-      const [kind, name] = failure.split(' ', 2)
-      const concerned = kind === 'rule' ? rules.some(({ key }) => key === name) : tried.has(name!)
-      return concerned && study.kind !== 'comparison' && this.search.depth + 1 < steps
-    })
+    return this.depth + 1 < this.longestConcerning(failures)
   }
 
   result(index: number): PartResult {
-    const { search, limit } = this
-    return {
-      index,
-      states: search.states,
-      transitions: this.space.transitions,
-      ...(limit ? { stopped: { limit, depth: search.depth, growing: this.growing() } } : {}),
-      found: this.findings.sightings.map((sighting) => this.withExample(sighting)),
-      gains: this.findings.growth.gains,
-    }
+    const summary = this.summary()
+    let { limit } = this
+    const found = this.sightings.all.flatMap(({ finding, steps, example: exampleOf }): Found[] => {
+      const plain = this.part.study.kind === 'plain'
+      if (needsNoExample.includes(finding.kind) || (finding.kind === 'allowed' && !plain)) return [{ ...finding, steps }]
+      const example = exampleOf()
+      if (!example) limit ??= 'arithmetic'
+      return example ? [{ ...finding, steps, example }] : []
+    })
+    const stopped = limit && { limit, depth: this.depth, growing: limit === 'arithmetic' ? [] : this.growing() }
+    return { index, states: this.states, ...(stopped && { stopped }), found, ...summary }
   }
 
-  private withExample({ finding, state, label }: Sighting): PartResult['found'][number] {
-    const { study } = this.part
-    if (needsNoExample.includes(finding.kind) || (finding.kind === 'allowed' && study.kind !== 'plain')) return finding
-    return { ...finding, example: replay(study, [...this.pathTo(state), this.space.labels.values[label]!]) }
+  /** The steps in the longest of these counterexamples that the part could find another of. */
+  protected longestConcerning(failures: Failures): number {
+    const { rules, tried, study } = this.part
+    const lengths = Object.entries(failures).map(([failure, steps]) => {
+      const [kind, name] = failure.split(' ', 2)
+      const concerned = kind === 'rule' ? rules.some(({ key }) => key === name) : tried.has(name!)
+      return concerned && study.kind !== 'comparison' ? steps : 0
+    })
+    return Math.max(0, ...lengths)
   }
+}
 
-  private pathTo(state: number): Label[] {
-    return this.search.pathTo(state).map((label) => this.space.labels.values[label]!)
-  }
+/** Throws any other error again. A RangeError is an array or a Map that cannot grow. */
+export function limitMetBy(error: unknown): Stop['limit'] {
+  if (error instanceof TooHard) return 'arithmetic'
+  if (error instanceof TooManyMatches || error instanceof RangeError) return 'memory'
+  throw error
+}
 
-  private growing(): string[] {
-    const variety = this.space.variety()
-    const most = variety.filter(({ values }) => values > 2 && values * 4 >= variety[0]!.values).slice(0, 3)
-    const repeats = new Map<string, number>()
-    for (const label of this.pathTo(this.search.states - 1)) {
-      if (!('attempt' in label) || label.attempt.line.times !== undefined) continue
-      repeats.set(label.attempt.line.action, (repeats.get(label.attempt.line.action) ?? 0) + 1)
-    }
-    const [action, times = 0] = [...repeats].sort((a, b) => b[1] - a[1])[0] ?? []
-    return [
-      ...most.map(({ what, values }) => `${what} (${values.toLocaleString('en-US')} values)`),
-      ...(times > 2
-        ? [`the request ${action} (${times.toLocaleString('en-US')} times on one path; its line has no \`times\`)`]
-        : []),
-    ]
-  }
+/** Of some things and how many values each has taken, those that stand out. */
+export function mostVaried(counts: readonly (readonly [what: string, values: number])[]): string[] {
+  const sorted = counts.toSorted((a, b) => b[1] - a[1])
+  return sorted
+    .filter(([, values]) => values > 2 && values * 4 >= sorted[0]![1])
+    .slice(0, 3)
+    .map(([what, values]) => `${what} (${values.toLocaleString('en-US')} values)`)
 }

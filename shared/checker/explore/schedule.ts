@@ -3,7 +3,9 @@
 import { checkLimits } from '../../limits.ts'
 import { widen } from '../plan/slice.ts'
 import type { Part } from '../plan/study.ts'
-import { Exploration, type Failures, failureShownBy, mergeFailures, type PartResult, shortestOf } from './part.ts'
+import { AllValuesExploration } from './all/exploration.ts'
+import { ListedExploration } from './listed/exploration.ts'
+import { type Exploration, type Failures, failureShownBy, mergeFailures, type PartResult, shortestOf } from './part.ts'
 
 export { type Failures, mergeFailures, type PartResult }
 
@@ -13,6 +15,8 @@ export interface Limits {
   readonly memoryBytes?: number
   readonly milliseconds?: number
   readonly statesAfterFailure?: number
+  /** With all values: in place of `stretchStates`, for each part. */
+  readonly stretch?: number
 }
 
 export interface Progress {
@@ -48,8 +52,11 @@ const millisecondsBetweenPauses = 50
 
 export const failuresOf = (results: readonly PartResult[]): Failures =>
   shortestOf(
-    results.flatMap(({ found }) => found).map((each) => [failureShownBy(each), each.example?.steps.length ?? 0]),
+    results.flatMap(({ found }) => found).map((each) => [failureShownBy(each), each.steps]),
   )
+
+export const explorationOf = (part: Part, states: number, stretch?: number): Exploration =>
+  part.study.values === 'all' ? new AllValuesExploration(part, states, stretch) : new ListedExploration(part, states)
 
 export async function exploreParts(
   plan: { readonly parts: readonly Part[] },
@@ -60,7 +67,7 @@ export async function exploreParts(
   const { statesAfterFailure = checkLimits.statesAfterFailure, milliseconds = checkLimits.milliseconds } = limits
   const deadline = performance.now() + milliseconds
   const start = (part: Part): Exploration =>
-    new Exploration(part, part.study.kind === 'comparison' ? Math.min(states, checkLimits.comparisonStates) : states)
+    explorationOf(part, part.study.kind === 'comparison' ? Math.min(states, checkLimits.comparisonStates) : states, limits.stretch)
   const results: PartResult[] = []
   let jobs: Job[] = indexes.map((index) => ({ index, exploration: start(plan.parts[index]!) }))
   let failures: Failures = {}
@@ -71,13 +78,13 @@ export async function exploreParts(
   /** Gives whether the job is over. */
   function conclude(job: Job): boolean {
     const { exploration, earlier, index } = job
-    const { search, part } = exploration
+    const { part } = exploration
     const failed = Object.keys(failures).length > 0
-    if (search.finished) exploration.limit = undefined
-    else if (failed && search.states >= statesAfterFailure && !exploration.couldShorten(failures)) {
+    if (exploration.finished) exploration.limit = undefined
+    else if (failed && exploration.effort >= statesAfterFailure && !exploration.couldShorten(failures)) {
       exploration.limit ??= 'failure'
     }
-    if (!search.finished && !exploration.limit) return false
+    if (!exploration.finished && !exploration.limit) return false
     const result = exploration.result(index)
     const fails = result.found.some(({ kind }) => kind === 'error' || kind === 'errorBefore')
     const wider = !earlier && !exploration.limit && fails && widen(part)
@@ -99,29 +106,29 @@ export async function exploreParts(
       continue
     }
     // Parts keep abreast, so that an endless one hides no other's violation. Short of memory, large ones go singly.
-    const behind = jobs.find(({ exploration }) => exploration.search.states < (roomy ? abreast : statesAfterFailure))
+    const behind = jobs.find(({ exploration }) => exploration.effort < (roomy ? abreast : statesAfterFailure))
     if (!behind && roomy) abreast *= 2
     const job = behind ?? jobs[0]!
     const { exploration } = job
-    exploration.takeTurn()
-    failures = mergeFailures(failures, exploration.failures)
+    exploration.takeTurn(failures)
+    failures = mergeFailures(failures, exploration.sightings.failures)
     if (performance.now() > deadline) for (const each of jobs) each.exploration.limit ??= 'time'
     const sizes = jobs.map((each) => each.exploration.bytes)
     const bytes = sizes.reduce((sum, each) => sum + each)
     if (bytes > memoryBytes) jobs[sizes.indexOf(Math.max(...sizes))]!.exploration.limit ??= 'memory'
     roomy = bytes < memoryBytes / 3
-    if (exploration.search.states < statesAfterFailure) jobs = [...jobs.filter((each) => each !== job), job]
+    if (exploration.effort < statesAfterFailure) jobs = [...jobs.filter((each) => each !== job), job]
     jobs = jobs.filter((each) => !conclude(each))
   }
   return results.sort((a, b) => a.index - b.index)
 }
 
 function progressOf(jobs: readonly Job[], results: readonly PartResult[], failures: Failures): Progress {
-  const open = jobs.toSorted((a, b) => b.exploration.search.waiting - a.exploration.search.waiting)
+  const open = jobs.toSorted((a, b) => b.exploration.waiting - a.exploration.waiting)
   return {
-    states: [...results, ...open.map((job) => job.exploration.search)].reduce((sum, { states }) => sum + states, 0),
-    depth: open[0]!.exploration.search.depth,
+    states: [...results, ...open.map((job) => job.exploration)].reduce((sum, { states }) => sum + states, 0),
+    depth: open[0]!.exploration.depth,
     failures,
-    open: open.filter(({ exploration }) => Object.keys(exploration.failures).length === 0).map(({ index }) => index),
+    open: open.filter(({ exploration }) => Object.keys(exploration.sightings.failures).length === 0).map(({ index }) => index),
   }
 }

@@ -16,8 +16,8 @@ export type Place = `${'param' | 'session' | 'clearance' | 'context'} ${number}`
 
 /** A mover is an action or one of these, which no action can be named. */
 export const expiry = '_expiry'
-const waiting = '_wait'
-const contextChange = (slot: number): string => `_context ${slot}`
+export const waiting = '_wait'
+export const contextChange = (slot: number): string => `_context ${slot}`
 export const isAction = (mover: string): boolean => !mover.startsWith('_')
 
 export interface Effect {
@@ -91,6 +91,21 @@ export function footprintOf(action: Action, policy: PolicyModel, ending: readonl
   }
 }
 
+/** With all values some amount overflows any sum, which denies the request. So its decision depends on these too. */
+function overflowsBy(action: Action, policy: PolicyModel): Place[] {
+  const isStep = (operand: Expression): boolean => operand.op === 'literal' && Math.abs(operand.value as number) < 2 ** 20
+  const computes = (each: Expression): boolean => {
+    if (each.op === 'read') return each.store === 'let' && computes(action.lets[each.index]!.expression)
+    const adds = (each.op === '+' || each.op === '-') && !each.args.some(isStep)
+    return adds || each.op === '*' || each.args.some(computes)
+  }
+  const sums = action.onAllow.filter((statement) => {
+    const adds = (statement.op === '+=' || statement.op === '-=') && statement.target.types.at(-1)!.kind !== 'set'
+    return (adds && !isStep(statement.value)) || expressionsInStatement(statement).some(computes)
+  })
+  return effectsOf(sums, policy, placesThrough(action.lets)).flatMap(({ reads }) => reads)
+}
+
 const footprintsByStudy = new WeakMap<Study, ReadonlyMap<string, Footprint>>()
 
 /** Of every mover in a study. With two versions, a mover's footprint is that of both together. */
@@ -99,7 +114,7 @@ export function footprintsOf(study: Study): ReadonlyMap<string, Footprint> {
   return footprintsByStudy.get(study)!
 }
 
-function findFootprints({ kind, versions, attempts, scenario }: Study): Map<string, Footprint> {
+function findFootprints({ kind, values, versions, attempts, scenario }: Study): Map<string, Footprint> {
   const footprints = new Map<string, Footprint>()
   const add = (mover: string, { decides, effects }: Footprint): void => {
     const known = footprints.get(mover) ?? { decides: [], effects: [] }
@@ -111,16 +126,20 @@ function findFootprints({ kind, versions, attempts, scenario }: Study): Map<stri
     // Side by side, one version may close a session where the other does not, which no expiry would imitate.
     const closing = ending.map((effect) => ({ ...effect, likeExpiry: kind !== 'comparison' }))
     const actions = [...model.actions.values()].filter(({ name }) => requested.has(name))
-    for (const action of actions) add(action.name, footprintOf(action, model, closing))
+    for (const action of actions) {
+      add(action.name, footprintOf(action, model, closing))
+      if (values === 'all') add(action.name, { decides: overflowsBy(action, model), effects: [] })
+    }
     const opens = versions.some((each) =>
       [...requested].some((name) => each.model.actions.get(name)?.session === 'open'),
     )
     if (opens) add(expiry, { decides: ['sessions'], effects: ending })
   }
-  if (scenario.clock.times > 0) add(waiting, { decides: [], effects: [{ reads: [], writes: ['now'] }] })
-  for (const [slot, values] of scenario.context) {
-    if (values.length > 1)
-      add(contextChange(slot), { decides: [], effects: [{ reads: [], writes: [`context ${slot}`] }] })
+  const all = values === 'all'
+  if (all || scenario.clock.times > 0) add(waiting, { decides: [], effects: [{ reads: [], writes: ['now'] }] })
+  for (const slot of new Set(versions.flatMap(({ model }) => model.context.map((each) => each.slot)))) {
+    if (!all && (scenario.context.get(slot)?.length ?? 0) < 2) continue
+    add(contextChange(slot), { decides: [], effects: [{ reads: [], writes: [`context ${slot}`] }] })
   }
   return footprints
 }

@@ -11,7 +11,7 @@ import type { ErrorReport } from '../report.ts'
 import { carryOver, type Obligations, rereadScenario } from './gate/carry.ts'
 import { twoVersionStudy } from './gate/two-versions.ts'
 import { slice } from './slice.ts'
-import { type Part, plainStudy } from './study.ts'
+import { type Part, plainStudy, withValues } from './study.ts'
 
 export interface CheckInput {
   readonly files: readonly SourceFile[]
@@ -46,8 +46,8 @@ function readCandidate({ files, active, allValues }: CheckInput): { bundle: Bund
   }
 }
 
-export const plainParts = ({ rules, scenarios }: Pick<Plan, 'rules' | 'scenarios'>, policy: Policy): Part[] =>
-  scenarios.flatMap((scenario) => slice(plainStudy(scenario, policy), rules))
+export const plainParts = ({ values, rules, scenarios }: Pick<Plan, 'values' | 'rules' | 'scenarios'>, policy: Policy): Part[] =>
+  scenarios.flatMap((scenario) => slice(withValues(values, plainStudy(scenario, policy)), rules))
 
 function twoVersionParts(
   { values, rules, scenarios }: Obligations,
@@ -57,13 +57,13 @@ function twoVersionParts(
 ): Part[] {
   const names = allNames(old.model)
   const own = active.scenarios
-    .map((item) => rereadScenario(item, names, values))
+    .map((item) => rereadScenario(item, names, active.allValues ? 'all' : values))
     .filter((each) => typeof each !== 'string')
   const judging = rules.filter(({ rule }) => rule.expects !== 'possible')
   const partsOf = (kind: 'upgrade' | 'comparison'): Part[] =>
     scenarios.flatMap((scenario) => {
       const study = twoVersionStudy(kind, scenario, { policy: old, scenarios: own }, candidate)
-      return slice(study, kind === 'upgrade' ? judging : [])
+      return slice(withValues(values, study), kind === 'upgrade' ? judging : [])
     })
   return [...partsOf('upgrade'), ...partsOf('comparison')]
 }

@@ -85,11 +85,16 @@ export function slice(study: Study, rules: readonly CheckedRule[]): Part[] {
     return parts.get(movers)!
   }
 
+  const seeking: Part[] = []
   // A rule is settled for each action that it judges separately, so one that judges them all does not join them all.
   for (const checked of rules) {
     const { actions, places } = watchedBy(checked.rule)
     const watched = actions.reduce((all, action) => all | dependencies.with(action), dependencies.affecting(places))
-    if (!checked.rule.request) partFor(watched).rules.add(checked)
+    if (!checked.rule.request && study.values === 'all') {
+      // It needs only one history, and what it remembers meanwhile would multiply the other rules' states.
+      const followed = dependencies.names(watched)
+      seeking.push({ study, rules: [checked], followed, tried: followed, seeks: true })
+    } else if (!checked.rule.request) partFor(watched).rules.add(checked)
     for (const action of checked.rule.request?.actions ?? []) {
       if (!footprints.has(action)) continue
       const part = partFor(watched | dependencies.affecting(footprints.get(action)!.decides))
@@ -111,10 +116,11 @@ export function slice(study: Study, rules: readonly CheckedRule[]): Part[] {
     partFor(hosts.sort((a, b) => Number(a - b))[0] ?? movers).tried.add(mover)
   }
 
-  return [...parts].map(([movers, part]) => {
+  const covering = [...parts].map(([movers, part]) => {
     const followed = dependencies.names(movers)
     return { study, rules: [...part.rules], followed, tried: new Set([...followed, ...part.tried]) }
   })
+  return [...covering, ...seeking]
 }
 
 /**

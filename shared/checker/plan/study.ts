@@ -1,6 +1,6 @@
 /** What there is to explore: a scenario under one or two versions, and the independent parts that it splits into. */
 
-import type { AccountSetup, Action, PolicyModel, RequestLine, Rule, Scenario } from '../../bundle/model.ts'
+import type { AccountSetup, Action, PolicyModel, RequestLine, Rule, Scenario, Values } from '../../bundle/model.ts'
 import { signatureOf } from '../../bundle/types.ts'
 import type { Value } from '../../bundle/value.ts'
 import type { Slots } from '../../engine/account.ts'
@@ -37,6 +37,9 @@ export interface Attempt {
 
 export interface Study extends CheckedScenario {
   readonly kind: PartReport['kind']
+  readonly values: Values
+  /** With all values: the same study, with only the requests that the scenario lists. */
+  readonly listed?: Study
   /** The candidate, after the active version if there is one. */
   readonly versions: readonly Policy[]
   readonly account: AccountSetup
@@ -50,6 +53,8 @@ export interface Part {
   readonly followed: ReadonlySet<string>
   /** Those, and the actions that are only decided and judged in each state. */
   readonly tried: ReadonlySet<string>
+  /** Whether it is only there to find a `possible` sequence, and so ends when it has. */
+  readonly seeks?: true
 }
 
 /** The version that a request line was written for, and the line. */
@@ -82,11 +87,28 @@ export function attemptsOf({ line, writtenFor }: Line, versions: readonly Policy
 export function plainStudy(checked: CheckedScenario, policy: Policy): Study {
   const { account, requests } = checked.scenario
   const attempts = requests.flatMap((line) => attemptsOf({ line, writtenFor: policy }, [policy]))
-  return { ...checked, kind: 'plain', versions: [policy], account, attempts }
+  return { ...checked, kind: 'plain', values: 'listed', versions: [policy], account, attempts }
+}
+
+/** With all values, every user tries every action. Such an attempt's parameters are filled in by the search. */
+export function withValues(values: Values, listed: Study): Study {
+  if (values === 'listed') return listed
+  const { versions, account } = listed
+  const actions = new Map(versions.flatMap(({ model }) => [...model.actions]))
+  const order = new Set(versions.toReversed().flatMap(({ model }) => [...model.actions.keys()]))
+  const attempts = [...order].flatMap((name) => {
+    const line = { action: name, users: [...account.users.keys()], params: new Map(), at: actions.get(name)!.at }
+    return line.users.map((user) => {
+      const requests = versions.map((policy) => policy.actions.get(name)).map((action) => action && { action, user, params: [] })
+      return { line, user, requests }
+    })
+  })
+  return { ...listed, values, listed, attempts }
 }
 
 /** The latest time that a scenario's clock can show. */
-export const horizonOf = ({ clock }: Scenario): number => clock.start + clock.times * Math.max(0, ...clock.jumps)
+export const horizonOf = ({ values, scenario: { clock } }: Study): number =>
+  values === 'all' ? Infinity : clock.start + clock.times * Math.max(0, ...clock.jumps)
 
 export function startingContext({ context }: Scenario): Slots {
   const values: Value[] = []

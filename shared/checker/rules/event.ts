@@ -1,7 +1,7 @@
 /** Events, and how a pattern matches one. */
 
 import type { Pattern, Term } from '../../bundle/model.ts'
-import { equal, type Value, type ValueMap } from '../../bundle/value.ts'
+import type { Value, ValueMap } from '../../bundle/value.ts'
 import type { Slots } from '../../engine/account.ts'
 
 export interface Moment {
@@ -19,8 +19,10 @@ export interface Event extends Moment {
   readonly response: ValueMap
 }
 
+type Equal = (a: Value | undefined, b: Value | undefined) => boolean
+
 /** The variables' values with those that the pattern binds, if the event fits it. Leaves `where` to the caller. */
-export function bind(pattern: Pattern, event: Event, bound: Slots): Slots | undefined {
+export function bind(pattern: Pattern, event: Event, bound: Slots, equal: Equal): Slots | undefined {
   if (pattern.event === 'request' ? event.kind === 'ended' : pattern.event !== event.kind) return undefined
   if (event.kind !== 'ended' && !pattern.actions.has(event.action)) return undefined
   const values = bound.slice()
@@ -35,4 +37,14 @@ export function bind(pattern: Pattern, event: Event, bound: Slots): Slots | unde
   for (const [name, term] of pattern.params) if (!fits(term, event.params.get(name))) return undefined
   for (const [name, term] of pattern.response) if (!fits(term, event.response.get(name))) return undefined
   return fits(pattern.time, event.now) ? values : undefined
+}
+
+/** All that the pattern can see of the event. */
+export function seenBy({ user, session, params, response }: Pattern, event: Event): Slots {
+  return [
+    user && event.user,
+    session && event.session,
+    ...[...params.keys()].map((name) => event.params.get(name)),
+    ...[...response.keys()].map((name) => event.response.get(name)),
+  ]
 }

@@ -3,6 +3,7 @@
 import { keyOf, type Value } from '../../bundle/value.ts'
 import type { Slots } from '../../engine/account.ts'
 import { Interner, type Memory } from '../search/interner.ts'
+import type { Arithmetic } from './arithmetic.ts'
 
 export interface Progress {
   readonly track: number
@@ -10,19 +11,19 @@ export interface Progress {
   /** By variable. */
   readonly values: Slots
   /** It counts while the time is less than this. */
-  readonly until: number
+  readonly until: Value
   /** What a total's completed matches with these values add up to. */
-  readonly amount: number | undefined
+  readonly amount: Value | undefined
 }
 
 /** Equal matches are the same object. */
 export interface Match extends Progress {
   readonly number: number
   /** Shared by amounts that differ in nothing else, and by other matches that differ only in how long they last. */
-  readonly kin: number
+  readonly key: number
 }
 
-/** In order of kin, with one match of each. */
+/** In order of key, with one match of each. */
 export type History = readonly Match[]
 
 export function keyOfHistory(history: History): string {
@@ -37,44 +38,47 @@ export function keyOfHistory(history: History): string {
 const bytesPerMatch = 160
 
 export class Matches {
-  private readonly kins: Interner<Map<number, Match>>
+  private readonly keys: Interner<Map<Value, Match>>
   private readonly memory: Memory
   /** By track: the amount past which a rule cannot tell one sum from another. */
   private readonly ceilings: readonly number[]
+  private readonly arithmetic: Arithmetic
   private count = 0
 
-  constructor(memory: Memory, ceilings: readonly number[]) {
+  constructor(memory: Memory, ceilings: readonly number[], arithmetic: Arithmetic) {
+    this.arithmetic = arithmetic
     this.ceilings = ceilings
-    this.kins = new Interner(memory)
+    this.keys = new Interner(memory)
     this.memory = memory
   }
 
   of(progress: Progress): Match {
     const { track, stage, values, until, amount } = progress
-    const key = `${track} ${stage} ${keyOf(values as Value[])}${amount === undefined ? '' : until}`
-    return this.among(this.kins.add(key, new Map()), progress, amount)
+    const text = `${track} ${stage} ${keyOf(values as Value[])}${amount === undefined ? '' : keyOf(until)}`
+    return this.among(this.keys.add(text, new Map()), progress, amount)
   }
 
-  /** Adds up the amounts of one kin, and of other matches keeps the one that lasts longest. */
+  /** Adds up the amounts of one key, and of other matches keeps the one that lasts longest. */
   added(history: History, matches: readonly Match[]): History {
     const result = history.slice()
     for (const match of matches) {
       let at = result.length
-      while (at > 0 && result[at - 1]!.kin >= match.kin) at--
-      const twin = at < result.length && result[at]!.kin === match.kin ? result[at]! : undefined
+      while (at > 0 && result[at - 1]!.key >= match.key) at--
+      const twin = at < result.length && result[at]!.key === match.key ? result[at]! : undefined
       if (!twin) result.splice(at, 0, match)
       else if (match.amount !== undefined) {
-        result[at] = this.among(match.kin, match, Math.min(match.amount + twin.amount!, this.ceilings[match.track]!))
-      } else if (twin.until < match.until) result[at] = match
+        const [sum, ceiling] = [this.arithmetic.add(match.amount, twin.amount!), this.ceilings[match.track]!]
+        result[at] = this.among(match.key, match, this.arithmetic.isLess(sum, ceiling) ? sum : ceiling)
+      } else if (this.arithmetic.isLess(twin.until, match.until)) result[at] = match
     }
     return result.filter(({ amount }) => amount !== 0)
   }
 
-  private among(kin: number, { track, stage, values, until }: Progress, amount: number | undefined): Match {
-    const own = this.kins.values[kin]!
+  private among(key: number, { track, stage, values, until }: Progress, amount: Value | undefined): Match {
+    const own = this.keys.values[key]!
     let match = own.get(amount ?? until)
     if (!match) {
-      match = { track, stage, values, until, amount, number: this.count++, kin }
+      match = { track, stage, values, until, amount, number: this.count++, key }
       own.set(amount ?? until, match)
       this.memory.bytes += bytesPerMatch
     }

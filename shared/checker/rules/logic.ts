@@ -1,8 +1,7 @@
 /** What a rule means: how each event changes what it remembers, and whether it applies to a request. */
 
-import type { Expression, Pattern, Rule } from '../../bundle/model.ts'
-import { nextMidnight } from '../../bundle/time.ts'
-import { equal, keyOf, toMap, type Value, type ValueMap } from '../../bundle/value.ts'
+import type { Expression, Pattern, Rule, Total } from '../../bundle/model.ts'
+import { toMap, type Value, type ValueMap } from '../../bundle/value.ts'
 import { type Account, plainSecrets, type Slots } from '../../engine/account.ts'
 import { openAccount } from '../../engine/accounts.ts'
 import { Compiler } from '../../engine/expression.ts'
@@ -10,6 +9,7 @@ import { type Evaluate, Failure, failureAt, newFrame, noSlots } from '../../engi
 import { resolveRoles } from '../../engine/policy.ts'
 import { type CheckedRule, horizonOf, type Study } from '../plan/study.ts'
 import type { Memory } from '../search/interner.ts'
+import type { Arithmetic } from './arithmetic.ts'
 import { ceilingOf } from './ceiling.ts'
 import { bind, type Event, type Moment } from './event.ts'
 import { type History, type Match, Matches } from './history.ts'
@@ -57,23 +57,23 @@ export class RuleLogic {
   private readonly users: ValueMap
   private readonly compiler: Compiler
   private readonly compiled = new Map<Expression, Evaluate>()
-  private readonly midnights = new Map<string, number>()
+  private readonly arithmetic: Arithmetic
+  private readonly equal: Arithmetic['equal']
 
-  constructor(checked: CheckedRule, study: Study, kept: Memory, cached: Memory) {
+  constructor(checked: CheckedRule, study: Study, arithmetic: Arithmetic, kept: Memory, cached: Memory) {
+    this.arithmetic = arithmetic
+    this.equal = arithmetic.equal
     this.rule = checked.rule
     this.tracks = tracksOf(this.rule)
-    this.horizon = horizonOf(study.scenario)
+    this.horizon = horizonOf(study)
     this.account = openAccount(study.account)
     this.users = givenUsers(study, checked)
-    this.compiler = new Compiler({
-      param: checked.given.defaults as Value[],
-      context: checked.given.context as Value[],
-      session: [],
-    })
+    const defaults = { param: checked.given.defaults as Value[], context: checked.given.context as Value[], session: [] }
+    this.compiler = new Compiler(defaults, [], arithmetic.overrides)
     const ceilings = this.tracks.map(({ total }) =>
       total ? ceilingOf(total, this.rule.where, (each) => this.constant(each)) : Infinity,
     )
-    this.matches = new Matches(kept, ceilings)
+    this.matches = new Matches(kept, ceilings, arithmetic)
     this.cached = cached
     const values = this.rule.variables.map(() => undefined)
     const begun = (track: number): Match =>
@@ -82,7 +82,8 @@ export class RuleLogic {
     this.always = [begun(-1)]
   }
 
-  after(history: History, event: Event): History {
+  /** `counted` is told of each amount that the event adds to a total. */
+  after(history: History, event: Event, counted?: (total: Total, added: Match) => void): History {
     const { effects } = this.notesOn(event)
     const survivors: Match[] = []
     const advances: Match[] = []
@@ -98,7 +99,14 @@ export class RuleLogic {
       if (survives) survivors.push(match)
       if (advanced) (advanced.amount === undefined ? advances : amounts).push(advanced)
     }
-    return this.matches.added(survivors, advances.concat(amounts.length > 1 ? this.countedOnce(amounts) : amounts))
+    const added = amounts.length > 1 ? this.countedOnce(amounts) : amounts
+    if (counted) for (const match of added) counted(this.tracks[match.track]!.total!, match)
+    return this.matches.added(survivors, added.length > 0 ? advances.concat(added) : advances)
+  }
+
+  /** Without what no longer counts at this time. */
+  at(history: History, now: Value): History {
+    return history.filter(({ until }) => until === Infinity || this.arithmetic.isLess(now, until))
   }
 
   /** Whether the `after` or `possible` sequence has occurred. */
@@ -106,22 +114,38 @@ export class RuleLogic {
     return history.some((match) => this.completes(match, 'after'))
   }
 
-  applies(history: History, event: Event): boolean {
+  /** The values of its variables, for some way in which the rule applies to the request. */
+  applies(history: History, event: Event): Slots | undefined {
     const { after, request, where } = this.rule
     const { requests } = this.notesOn(event)
-    let applies = false
+    let applies: Slots | undefined
     // Every premise is tried, so that whether an expression fails does not depend on their order.
     for (const premise of after ? history : this.always) {
       if (after && !this.completes(premise, 'after')) continue
       if (!requests.has(premise.number)) {
-        requests.set(premise.number, bind(request!, event, premise.values))
+        requests.set(premise.number, bind(request!, event, premise.values, this.equal))
         this.cached.bytes += bytesPerNote
       }
       const values = requests.get(premise.number)
       if (!values || this.isExcused(history, values, event)) continue
-      if (!where || this.evaluate(where, this.withTotals(history, values), event)) applies = true
+      if (!where || this.evaluate(where, this.withTotals(history, values), event)) applies ??= values
     }
     return applies
+  }
+
+  /** These values of the variables, with each total's. */
+  withTotals(history: History, values: Slots): Slots {
+    if (this.rule.totals.length === 0) return values
+    const result = values.slice()
+    for (const { variable } of this.rule.totals) result[variable] = 0
+    for (const match of history) {
+      if (match.amount === undefined || !this.agree(values, match.values)) continue
+      const { variable, sum } = this.tracks[match.track]!.total!
+      const total = this.arithmetic.add(result[variable]!, match.amount)
+      if (typeof total === 'number' && !Number.isSafeInteger(total)) throw failureAt(sum.origin, 'the total is out of range')
+      result[variable] = total
+    }
+    return result
   }
 
   forgetEvents(): void {
@@ -141,13 +165,13 @@ export class RuleLogic {
     if (!bound) return { survives, advanced: undefined }
     const stage = match.stage + 1
     const adds = total && stage === patterns.length
-    const ends = Math.min(match.until, event.now + (pattern.within ?? Infinity))
+    const ends = pattern.within ? this.sooner(match.until, this.arithmetic.add(event.now, pattern.within)) : match.until
     const advanced = this.matches.of({
       track: match.track,
       stage,
       values: bound.map((value, variable) => (live[stage]!.has(variable) ? value : undefined)),
       until: this.sooner(ends, adds ? this.endOfPeriod(total.period, event.now) : Infinity),
-      amount: adds ? (this.evaluate(total.sum, bound, event) as number) : undefined,
+      amount: adds ? this.evaluate(total.sum, bound, event) : undefined,
     })
     return { survives, advanced }
   }
@@ -157,37 +181,38 @@ export class RuleLogic {
    * that lasts longest, plus each rise above it for as long as the rise lasts.
    */
   private countedOnce(amounts: Match[]): Match[] {
-    const largest = new Map<string, number>()
+    const { isLess, subtract } = this.arithmetic
+    const largest: Match[] = []
     return amounts
-      .sort((a, b) => (a.until === b.until ? 0 : b.until - a.until))
-      .map((match) => {
-        const group = `${match.track} ${keyOf(match.values as Value[])}`
-        const before = largest.get(group)
-        largest.set(group, Math.max(match.amount!, before ?? -Infinity))
-        return this.matches.of({ ...match, amount: largest.get(group)! - (before ?? 0) })
+      .sort((a, b) => (isLess(a.until, b.until) ? 1 : isLess(b.until, a.until) ? -1 : 0))
+      .flatMap((match) => {
+        const group = largest.findIndex(({ track, values }) => track === match.track && this.agree(values, match.values))
+        if (group < 0) {
+          largest.push(match)
+          return [match]
+        }
+        const before = largest[group]!.amount!
+        if (!isLess(before, match.amount!)) return []
+        largest[group] = match
+        return [this.matches.of({ ...match, amount: subtract(match.amount!, before) })]
       })
   }
 
   private isExcused(history: History, values: Slots, event: Event): boolean {
     let excused = false
     for (const excuse of history) {
-      if (!this.completes(excuse, 'unless') || !agree(values, excuse.values)) continue
+      if (!this.completes(excuse, 'unless') || !this.agree(values, excuse.values)) continue
       const both = values.map((value, variable) => value ?? excuse.values[variable])
       if (this.rule.unlessWhere.every((condition) => this.evaluate(condition, both, event))) excused = true
     }
     return excused
   }
 
-  private withTotals(history: History, values: Slots): Slots {
-    const result = values.slice()
-    for (const { variable } of this.rule.totals) result[variable] = 0
-    for (const match of history) {
-      if (match.amount === undefined || !agree(values, match.values)) continue
-      const { variable, sum } = this.tracks[match.track]!.total!
-      result[variable] = (result[variable] as number) + match.amount
-      if (!Number.isSafeInteger(result[variable])) throw failureAt(sum.origin, 'the total is out of range')
+  private agree(a: Slots, b: Slots): boolean {
+    for (let variable = 0; variable < a.length; variable++) {
+      if (a[variable] !== undefined && b[variable] !== undefined && !this.equal(a[variable], b[variable])) return false
     }
-    return result
+    return true
   }
 
   private completes({ track, stage }: Match, role: Track['role']): boolean {
@@ -195,26 +220,26 @@ export class RuleLogic {
   }
 
   private match(pattern: Pattern, event: Event, bound: Slots): Slots | undefined {
-    const values = bind(pattern, event, bound)
+    const values = bind(pattern, event, bound, this.equal)
     return values && (!pattern.where || this.evaluate(pattern.where, values, event)) ? values : undefined
   }
 
   /** Deadlines that the scenario's clock cannot reach are all the same. */
-  private sooner(a: number, b: number): number {
-    return Math.min(a, b) > this.horizon ? Infinity : Math.min(a, b)
+  private sooner(a: Value, b: Value): Value {
+    const sooner = this.arithmetic.isLess(b, a) ? b : a
+    return typeof sooner === 'number' && sooner > this.horizon ? Infinity : sooner
   }
 
-  private endOfPeriod(period: NonNullable<Track['total']>['period'], now: number): number {
+  private endOfPeriod(period: Total['period'], now: Value): Value {
     if (!period) return Infinity
-    if ('window' in period) return now + period.window
-    const key = `${period.calendarDay} ${now}`
-    if (!this.midnights.has(key)) this.midnights.set(key, nextMidnight(now, period.calendarDay))
-    return this.midnights.get(key)!
+    if ('window' in period) return this.arithmetic.add(now, period.window)
+    return this.arithmetic.nextMidnight(now, period.calendarDay)
   }
 
   private constant(expression: Expression): number {
     try {
-      return this.evaluate(expression, noSlots, { now: 0, context: noSlots }) as number
+      const value = this.evaluate(expression, noSlots, { now: 0, context: noSlots })
+      return typeof value === 'number' ? value : Infinity
     } catch (thrown) {
       if (thrown instanceof Failure) return Infinity
       throw thrown
@@ -229,6 +254,3 @@ export class RuleLogic {
     return this.compiled.get(expression)!(frame)
   }
 }
-
-const agree = (a: Slots, b: Slots): boolean =>
-  a.every((value, variable) => value === undefined || equal(value, b[variable] ?? value))

@@ -17,7 +17,7 @@ export class Interner<T> {
     this.memory = memory
   }
 
-  add(key: string | number | boolean | null | undefined, value: T): number {
+  add(key: string | number | boolean | symbol | null | undefined, value: T): number {
     let number = this.numbers.get(key)
     if (number === undefined) {
       number = this.values.push(value) - 1

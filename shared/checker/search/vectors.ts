@@ -8,6 +8,12 @@ export function scramble(hash: number): number {
   return mixed ^ (mixed >>> 16)
 }
 
+export function hashOf(vector: Int32Array): number {
+  let hash = 0
+  for (let i = 0; i < vector.length; i++) hash = (Math.imul(hash, 0x9e3779b1) + vector[i]!) | 0
+  return hash
+}
+
 export class VectorSet {
   size = 0
   private rows: Int32Array
@@ -38,6 +44,14 @@ export class VectorSet {
     table[at + 1] = index + 1
     if (this.size * 4 === table.length) this.grow()
     return index
+  }
+
+  get bytes(): number {
+    return this.rows.byteLength + this.table.byteLength
+  }
+
+  copy(index: number, into: Int32Array): void {
+    for (let place = 0; place < this.width; place++) into[place] = this.rows[index * this.width + place]!
   }
 
   private grow(): void {

@@ -1,54 +1,54 @@
 /** The steps of one user: requests and expiries, each put to the engine. */
 
+import type { RequestLine } from '../../../bundle/model.ts'
 import { keyOf } from '../../../bundle/value.ts'
-import { type Account, type Circumstances, plainSecrets } from '../../../engine/account.ts'
+import { type Circumstances, plainSecrets } from '../../../engine/account.ts'
 import { decide, endSession, type Outcome } from '../../../engine/decide.ts'
-import { allReads, allWrites, expiry, type Footprint } from '../../plan/footprint.ts'
+import { expiry, footprintsOf } from '../../plan/footprint.ts'
 import type { Attempt, Part } from '../../plan/study.ts'
 import type { Interner } from '../../search/interner.ts'
-import type { Findings } from '../findings.ts'
-import { type Cells, constantCell, type ParamCell } from '../state/cells.ts'
+import type { Finding, Findings } from '../findings.ts'
+import { constantCell, type ParamCell, positionsFor, type View } from '../state/cells.ts'
 import { endedEvent, renumbering, requestEvents } from '../state/events.ts'
-import { type Order, sessionIds, type UserStates } from '../state/users.ts'
+import type { Label } from '../state/step.ts'
+import { sessionIds, type UserStates } from '../state/users.ts'
+import type { ListedCells } from './cells.ts'
 import type { Readings } from './readings.ts'
-import { Fan, type Label, type Source } from './steps.ts'
+import { Fan, type Source } from './steps.ts'
 
 /** What all the sources of one part share. */
 export interface Shared {
   readonly part: Part
-  readonly cells: Cells
+  readonly cells: ListedCells
   readonly labels: Interner<Label>
   readonly readings: Readings
-  readonly findings: Findings
+  readonly findings: Findings<number>
+  readonly note: (finding: Finding, label: number) => void
 }
 
-/** One state, as the engine needs it for one user. */
-interface View {
-  readonly state: Int32Array
-  readonly versions: readonly number[]
-  readonly accounts: readonly Account[]
-  readonly sessions: number
+/** A state's time, context and version. */
+interface Setting {
+  /** Tells apart those under which rules may see a step. */
+  readonly number: number
   readonly circumstances: Circumstances
-  readonly beforeSwitch: boolean
-  /** Tells apart the times, contexts and versions under which rules may see a step. */
-  readonly setting: number
 }
 
 const noWrites: readonly number[] = []
 
 class UserSource implements Source {
   readonly cells: readonly number[]
+  readonly user: number
   readonly requests: boolean
   private readonly shared: Shared
-  private readonly user: UserStates
   private readonly params: readonly ParamCell[]
   /** With their places in the study. None for the source of expiries. */
   private readonly attempts: readonly (readonly [number, Attempt])[]
+  private readonly cut = new Set<RequestLine>()
 
   constructor(shared: Shared, user: UserStates, params: readonly ParamCell[], attempts: [number, Attempt][]) {
     const { surroundings, counts } = shared.cells
     this.shared = shared
-    this.user = user
+    this.user = user.index
     this.params = params
     this.attempts = attempts
     this.requests = attempts.length > 0
@@ -57,131 +57,89 @@ class UserSource implements Source {
   }
 
   fanAt(state: Int32Array): Fan {
-    const { cells, part } = this.shared
-    const versions = cells.versionsAt(state)
-    const { sessions } = this.user.states.values[state[this.user.cell]!]!
+    const { cells } = this.shared
+    const view = cells.viewOf(state, cells.users[this.user]!, this.params)
     const { now, context } = cells.momentAt(state)
-    const view: View = {
-      state,
-      versions,
-      accounts: versions.map((_, side) => cells.accountAt(state, side, this.user, this.params)),
-      sessions,
-      circumstances: { now, context, secrets: plainSecrets, newSession: sessionIds[sessions]! },
-      beforeSwitch: part.study.kind === 'upgrade' && versions[0] === 0,
-      setting: cells.settingAt(state),
-    }
+    const circumstances = { now, context, secrets: plainSecrets, newSession: sessionIds[view.sessions]! }
+    const setting = { number: cells.settingAt(state), circumstances }
     const fan = new Fan(this.shared.readings)
-    if (!this.requests) for (let position = 0; position < sessions; position++) this.expire(fan, view, position)
+    if (!this.requests) for (let position = 0; position < view.sessions; position++) this.expire(fan, view, setting, position)
     for (const [index, attempt] of this.attempts) {
-      let inSession = false
-      let outside = false
-      for (const version of versions) {
-        const use = attempt.requests[version]?.action.model.session
-        inSession ||= use === 'required'
-        outside ||= use === 'open' || use === 'none'
-      }
-      if (outside) this.request(fan, view, index, attempt, undefined)
-      for (let position = 0; inSession && position < sessions; position++)
-        this.request(fan, view, index, attempt, position)
+      for (const position of positionsFor(attempt.requests, view)) this.request(fan, view, setting, index, attempt, position)
     }
     return fan
   }
 
-  private request(fan: Fan, view: View, index: number, attempt: Attempt, position: number | undefined): void {
+  private request(fan: Fan, view: View, setting: Setting, index: number, attempt: Attempt, position: number | undefined): void {
     const { cells, part, labels, readings, findings } = this.shared
     const { line } = attempt
+    const { user, beforeSwitch } = view
+    const { circumstances } = setting
     const session = position === undefined ? undefined : sessionIds[position]
     const requests = view.versions.map((version) => {
       const request = attempt.requests[version]
       return request && { action: request.action, user: request.user, session, params: request.params }
     })
     const outcomes = requests.map((request, side) => {
-      return request && decide(cells.policyAt(view.versions[side]!), view.accounts[side]!, request, view.circumstances)
+      return request && decide(cells.policyAt(view.versions[side]!), view.accounts[side]!, request, circumstances)
     })
     const key = index * sessionIds.length + (position ?? -1) + 1
     let label = labels.add(key, { attempt, position })
-    if (!findings.ofRequest(label, attempt, view.accounts, outcomes, view.beforeSwitch)) {
-      fan.steps++
+    const outcome = outcomes.at(-1) as Outcome
+    const events = () => requestEvents(requests.at(-1)!, outcome, user.sessionNumber, circumstances, part.study)
+    if (!findings.ofRequest(label, attempt, view.accounts, outcomes, beforeSwitch)) {
+      if (part.rules.length === 0 || outcome.error) fan.steps++
+      else fan.probe(readings.of(label, -1 - setting.number, () => ({ events: events(), beforeSwitch, refused: true })))
       return
     }
-    const outcome = outcomes.at(-1) as Outcome
     const allowed = outcome.decision === 'allow'
     const count = cells.counts.get(line)!
     const counted = allowed && count !== constantCell
-    const follows = part.followed.has(line.action) && !(counted && view.state[count]! >= line.times!)
-    const changes = follows && outcomes.some((each, side) => each && each.account !== view.accounts[side])
+    const usedUp = counted && view.state[count]! >= line.times!
+    const follows = part.followed.has(line.action) && !usedUp
+    const changes = outcomes.some((each, side) => each && each.account !== view.accounts[side])
     const opens = changes && outcomes.some((each) => each?.session !== undefined)
-    const after = changes ? this.changes(view, outcomes, view.sessions + (opens ? 1 : 0)) : undefined
+    const after = follows && changes ? cells.changes(view, outcomes, view.sessions + (opens ? 1 : 0)) : undefined
     const order = after?.order
     if (order) label = labels.add(`${key} ${order}`, { attempt, position, order })
 
     const opened = outcome.session === undefined ? 0 : view.sessions + 1
-    const course = (view.setting * (sessionIds.length + 1) + opened) * 4 + (outcome.closed ? 2 : 0) + (allowed ? 1 : 0)
+    const course = (setting.number * (sessionIds.length + 1) + opened) * 4 + (outcome.closed ? 2 : 0) + (allowed ? 1 : 0)
     const variant = outcome.response ? course + keyOf(outcome.response) : course
-    const reading = readings.of(label, variant, () => {
-      const candidate = part.study.versions.at(-1)!.model.actions.get(line.action)
-      return {
-        events: requestEvents(requests.at(-1)!, outcome, this.user, view.circumstances, candidate),
-        beforeSwitch: view.beforeSwitch,
-        renumbered: renumbering(this.user, order),
-      }
-    })
+    const reading = readings.of(label, variant, () => ({ events: events(), beforeSwitch, renumbered: renumbering(user, order) }))
+    if (usedUp && (changes || reading.moving.length > 0) && !this.cut.has(line)) {
+      this.cut.add(line)
+      this.shared.note({ kind: 'cut', scenario: part.study.key, action: line.action, times: line.times!, at: line.at }, label)
+    }
     const writes = after?.writes ?? noWrites
     // A step that only used up one of its line's `times` would lead to a state from which less can happen.
     if (!follows || (writes.length === 0 && reading.moving.length === 0)) fan.probe(reading)
     else fan.move(reading, counted ? [...writes, count, view.state[count]! + 1] : writes)
   }
 
-  private expire(fan: Fan, view: View, position: number): void {
+  private expire(fan: Fan, view: View, { number, circumstances }: Setting, position: number): void {
     const { cells, labels, readings, findings } = this.shared
-    const { user } = this
+    const { user } = view
     const endings = view.versions.map((version, side) =>
-      endSession(cells.policyAt(version), view.accounts[side]!, sessionIds[position]!, view.circumstances),
+      endSession(cells.policyAt(version), view.accounts[side]!, sessionIds[position]!, circumstances),
     )
-    const { writes, order } = this.changes(view, endings, view.sessions)
+    const { writes, order } = cells.changes(view, endings, view.sessions)
     const label = labels.add(`${user.cell} ends ${position} ${order}`, { expires: user.id, position, order: order! })
     if (!findings.ofExpiry(label, user.id, view.accounts, endings, view.beforeSwitch)) return
-    const reading = readings.of(label, view.setting, () => ({
-      events: [endedEvent(user, position, view.circumstances)],
+    const reading = readings.of(label, number, () => ({
+      events: [endedEvent(user.id, user.sessionNumber(position), circumstances)],
       beforeSwitch: view.beforeSwitch,
       renumbered: renumbering(user, order),
     }))
     fan.move(reading, writes)
   }
-
-  /** The cells that a step changes, and how it reorders the user's sessions. */
-  private changes(
-    { state, accounts }: View,
-    results: readonly ({ readonly account: Account } | undefined)[],
-    positions: number,
-  ): { writes: number[]; order?: Order } {
-    const after = accounts.map((account, side) => results[side]?.account ?? account)
-    const writes: number[] = []
-    for (const param of this.params) {
-      const value = after[param.side]!.params[param.slot]
-      const number = value === accounts[param.side]!.params[param.slot] ? state[param.cell]! : param.add(value)
-      if (number !== state[param.cell]) writes.push(param.cell, number)
-    }
-    if (
-      after.every((each, side) => each.users === accounts[side]!.users && each.sessions === accounts[side]!.sessions)
-    ) {
-      return { writes }
-    }
-    const { state: number, order } = this.user.add(after, positions)
-    if (number !== state[this.user.cell]) writes.push(this.user.cell, number)
-    return { writes, order: order.some((to, from) => to !== from) ? order : undefined }
-  }
 }
 
 /** One source for each user and set of parameters, so that each is asked again only when those differ. */
-export function userSources(shared: Shared, footprints: ReadonlyMap<string, Footprint>): Source[] {
+export function userSources(shared: Shared): Source[] {
   const { part, cells } = shared
-  const touched = new Map(
-    [...part.tried].map((mover) => {
-      const places = new Set([...allReads(footprints.get(mover)!), ...allWrites(footprints.get(mover)!)])
-      return [mover, cells.params.filter(({ slot }) => places.has(`param ${slot}`))]
-    }),
-  )
+  const footprints = footprintsOf(part.study)
+  const touched = new Map([...part.tried].map((mover) => [mover, cells.paramsTouchedBy(footprints.get(mover)!)]))
   const groups = new Map(cells.users.map(({ id }) => [id, new Map<string, [number, Attempt][]>()]))
   part.study.attempts.forEach((attempt, index) => {
     const key = touched

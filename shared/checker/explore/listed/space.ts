@@ -4,17 +4,22 @@
  */
 
 import { checkLimits } from '../../../limits.ts'
-import { footprintsOf, showPlace } from '../../plan/footprint.ts'
 import type { Part } from '../../plan/study.ts'
-import { Monitor } from '../../rules/monitor.ts'
+import { plainArithmetic } from '../../rules/arithmetic.ts'
+import { type Letter, Monitor, shows } from '../../rules/monitor.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
 import type { Space, Successors } from '../../search/search.ts'
 import { VectorSet } from '../../search/vectors.ts'
-import type { Findings } from '../findings.ts'
-import { Cells, constantCell } from '../state/cells.ts'
+import { Flows } from '../../values/flows.ts'
+import type { Gains } from '../account-size.ts'
+import { type Finding, Findings, findingsOfRule, settles } from '../findings.ts'
+import { constantCell, varietyOf } from '../state/cells.ts'
+import { type Label, relabelled } from '../state/step.ts'
+import { likeUsers, noSwaps, type Swaps, Symmetry, TrueNames } from '../state/symmetry.ts'
+import { ListedCells } from './cells.ts'
 import { type Probe, Readings } from './readings.ts'
 import { userSources } from './requests.ts'
-import type { Label, Source } from './steps.ts'
+import type { Source } from './steps.ts'
 import { surroundingsSources } from './surroundings.ts'
 
 /** A fan, as `expand` needs it. */
@@ -39,16 +44,25 @@ const workPerDecision = 2
 const workPerTableEntry = 10
 const bytesPerFan = 160
 
-export class PartSpace implements Space {
+export class ListedSpace implements Space {
   readonly width: number
-  readonly labels: Interner<Label>
   /** The cells of settled rules. */
   readonly cleared: number[] = []
   transitions = 0
-  private readonly part: Part
-  private readonly findings: Findings
-  private readonly cells: Cells
+  private readonly labels: Interner<Label>
+  /** Steps after which names were swapped. The label of one is the complement of its number. */
+  private readonly swapping: Interner<readonly [label: number, swaps: Swaps]>
+  private readonly note: (finding: Finding, label: number) => void
+  private readonly findings: Findings<number>
+  private readonly cells: ListedCells
   private readonly monitors: readonly Monitor[]
+  private readonly likeUsers: readonly (readonly string[])[]
+  private readonly symmetry: Symmetry | undefined
+  /** By user: 1 where another user's steps stand for this one's. */
+  private readonly repeats: Uint8Array
+  private readonly successor: Int32Array
+  /** For each letter, the `shows` bits that it has shown. */
+  private readonly shownBy = new Map<Letter, number>()
   private readonly caches: readonly FanCache[]
   private readonly readings: Readings
   private readonly kept: Memory = { bytes: 0 }
@@ -56,18 +70,24 @@ export class PartSpace implements Space {
   private stale = false
   private work = 0
 
-  constructor(part: Part, findings: Findings) {
+  constructor(part: Part, note: (finding: Finding, label: number) => void) {
     const { study } = part
-    const footprints = footprintsOf(study)
-    const cells = new Cells(part, footprints, this.kept)
-    this.part = part
-    this.findings = findings
+    const { kept, cached } = this
+    const cells = new ListedCells(part, kept)
+    this.note = note
+    this.findings = new Findings(study, note)
     this.cells = cells
-    this.monitors = part.rules.map((rule) => new Monitor(rule, study, cells, this.kept, this.cached))
-    this.labels = new Interner(this.kept)
-    this.readings = new Readings(this.monitors, this.cached)
-    const shared = { part, cells, labels: this.labels, readings: this.readings, findings }
-    const sources = [...userSources(shared, footprints), ...surroundingsSources(shared)]
+    const arithmetic = plainArithmetic()
+    this.monitors = part.rules.map((rule) => new Monitor(rule, { study, cells, arithmetic, kept, cached }))
+    this.likeUsers = cells.users.length > 1 ? likeUsers(part, cells, new Flows(part)) : []
+    if (this.likeUsers.length > 0) this.symmetry = new Symmetry(this.likeUsers, cells, this.monitors)
+    this.repeats = new Uint8Array(cells.users.length)
+    this.successor = new Int32Array(cells.width)
+    this.labels = new Interner(kept)
+    this.swapping = new Interner(kept)
+    this.readings = new Readings(this.monitors, cached)
+    const shared = { part, cells, labels: this.labels, readings: this.readings, findings: this.findings, note }
+    const sources = [...userSources(shared), ...surroundingsSources(shared)]
     this.caches = sources.map((source) => {
       const key = new Int32Array(source.cells.length)
       const keys = new VectorSet(key.length)
@@ -80,20 +100,41 @@ export class PartSpace implements Space {
     return this.kept.bytes + this.cached.bytes
   }
 
+  get gains(): Gains {
+    return this.findings.growth.gainsAmong(this.likeUsers)
+  }
+
+  /** The steps that these labels stand for, by the users who would take them. */
+  pathOf(labels: readonly number[]): Label[] {
+    const names = new TrueNames(this.symmetry ?? { names: [] })
+    return labels.map((number) => {
+      const [label, swaps] = number < 0 ? this.swapping.values[~number]! : [number, noSwaps]
+      const step = relabelled(this.labels.values[label]!, (value) => (typeof value === 'string' ? names.of(value) : value))
+      names.follow(swaps)
+      return step
+    })
+  }
+
   expand(state: Int32Array, successors: Successors): number {
-    const { caches } = this
+    const { caches, symmetry, repeats } = this
     if (this.stale || this.cached.bytes > checkLimits.cacheBytes) this.forget()
     const readings = this.readings.all
     const overdue = this.cells.isOverdue(state)
     this.work = 1 + (caches.length >> 4)
+    symmetry?.markRepeats(state, repeats)
 
     for (let c = 0; c < caches.length; c++) {
-      if (overdue && caches[c]!.source.requests) continue
+      const { source } = caches[c]!
+      if ((overdue && source.requests) || (symmetry && source.user >= 0 && repeats[source.user] === 1)) continue
       const { moves, probes, steps } = this.answerAt(state, caches[c]!)
       this.transitions += steps
       for (let p = 0; p < probes.length; p++) {
         const { cell, shown } = probes[p]!
         if (state[cell]! >= shown.length || shown[state[cell]!] === 0) this.show(probes[p]!, state)
+      }
+      if (symmetry) {
+        this.proposeSorted(state, moves, successors)
+        continue
       }
       for (let m = 0; m < moves.length; ) {
         const { label, moving } = readings[moves[m++]!]!
@@ -115,17 +156,22 @@ export class PartSpace implements Space {
     return this.work
   }
 
-  /** What has taken the most values, with how many. */
-  variety(): { what: string; values: number }[] {
-    const { params, users, times } = this.cells
-    return [
-      ...params.map(({ slot, values }) => [showPlace(`param ${slot}`, this.part.study.versions), values] as const),
-      ...users.map(({ id, states }) => [`the clearances and sessions of ${id}`, states] as const),
-      ...this.monitors.map(({ rule, states }) => [`what rule ${rule.rule.id} remembers`, states] as const),
-      ['the time', times] as const,
-    ]
-      .map(([what, { values }]) => ({ what, values: values.length }))
-      .sort((a, b) => b.values - a.values)
+  variety(): (readonly [what: string, values: number])[] {
+    return [...varietyOf(this.cells, this.monitors), ['the time', this.cells.times.values.length]]
+  }
+
+  private proposeSorted(state: Int32Array, moves: readonly number[], successors: Successors): void {
+    const { successor } = this
+    for (let m = 0; m < moves.length; ) {
+      const { label, moving } = this.readings.all[moves[m++]!]!
+      successor.set(state)
+      for (let writes = moves[m++]!; writes > 0; writes--, m += 2) successor[moves[m]!] = moves[m + 1]!
+      for (const { cell, results } of moving) successor[cell] = results[state[cell]!]! - 1
+      const swaps = this.symmetry!.sort(successor)
+      successors.begin()
+      for (let cell = 0; cell < state.length; cell++) if (successor[cell] !== state[cell]) successors.set(cell, successor[cell]!)
+      successors.propose(swaps === noSwaps ? label : ~this.swapping.add(`${label} ${swaps}`, [label, swaps]))
+    }
   }
 
   private answerAt(state: Int32Array, cache: FanCache): Answer {
@@ -163,10 +209,9 @@ export class PartSpace implements Space {
     const from = state[probe.cell]!
     for (const [letter, label] of probe.steps) {
       if (from < letter.results.length && letter.results[from] !== 0) continue
-      const { monitor } = letter
-      const shown = monitor.fill(letter, from) & monitor.awaited
+      const shown = this.fill(letter, from)
       this.work += workPerTableEntry
-      if (shown !== 0) this.notice(monitor, shown, label)
+      if (shown !== 0) this.notice(letter, shown, label)
     }
     if (from >= probe.shown.length) {
       const longer = new Uint8Array(2 * from + 8)
@@ -177,10 +222,28 @@ export class PartSpace implements Space {
     probe.shown[from] = 1
   }
 
-  private notice(monitor: Monitor, shown: number, label: number): void {
-    monitor.awaited &= ~shown
-    if (!this.findings.ofRule(label, monitor, shown)) return
-    monitor.awaited = 0
+  /** Computes and records an entry of the letter's table. Gives what the step shows. */
+  private fill(letter: Letter, state: number): number {
+    const { monitor } = letter
+    const judged = monitor.judge(letter, state)
+    const next = judged === shows.failing ? state : monitor.move(letter, state)
+    if (state >= letter.results.length) {
+      const results = new Int32Array(2 * state + 4)
+      results.set(letter.results)
+      this.cached.bytes += results.byteLength - letter.results.byteLength
+      letter.results = results
+    }
+    letter.results[state] = next + 1
+    return judged === shows.failing || monitor.shown === shows.failing ? shows.failing : judged | monitor.shown
+  }
+
+  private notice(letter: Letter, shown: number, label: number): void {
+    const { monitor } = letter
+    const before = this.shownBy.get(letter) ?? 0
+    if ((shown & ~before) === 0 || !this.readings.monitors.includes(monitor)) return
+    this.shownBy.set(letter, before | shown)
+    for (const finding of findingsOfRule(letter, shown)) this.note(finding, label)
+    if (!settles(letter, shown)) return
     this.cleared.push(monitor.cell)
     this.readings.monitors = this.readings.monitors.filter((each) => each !== monitor)
     this.stale = true
@@ -193,6 +256,7 @@ export class PartSpace implements Space {
       cache.latest = undefined
     }
     this.readings.forget()
+    this.shownBy.clear()
     this.cached.bytes = 0
     this.stale = false
   }

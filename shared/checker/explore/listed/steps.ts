@@ -1,16 +1,6 @@
-/** The steps of a path, and the steps out of a state. */
+/** The steps out of a state. */
 
-import type { Attempt } from '../../plan/study.ts'
-import type { Order } from '../state/users.ts'
 import type { Judged, Reading, Readings } from './readings.ts'
-
-/** A step, with its session given by position. `order` is absent where every session keeps its place. */
-export type Label =
-  | { readonly attempt: Attempt; readonly position: number | undefined; readonly order?: Order }
-  | { readonly expires: string; readonly position: number; readonly order: Order }
-  | { readonly wait: number }
-  | { readonly context: number; readonly value: number }
-  | { readonly switches: true }
 
 const same = <T>(a: readonly T[], b: readonly T[]): boolean =>
   a.length === b.length && a.every((each, i) => each === b[i])
@@ -46,6 +36,8 @@ export class Fan {
 /** Offers steps that depend on no cells but its own. */
 export interface Source {
   readonly cells: readonly number[]
+  /** The index of the user who takes them, or −1. */
+  readonly user: number
   /** Requests wait while a session is overdue. */
   readonly requests: boolean
   fanAt(state: Int32Array): Fan

@@ -1,20 +1,21 @@
 /** A state is a vector of cells. Each holds a count, or the number of a value; 0 is what the scenario starts with. */
 
-import type { RequestLine } from '../../../bundle/model.ts'
 import { equal, keyOf, type Value } from '../../../bundle/value.ts'
-import type { Account, Slots } from '../../../engine/account.ts'
+import type { Account } from '../../../engine/account.ts'
 import type { Policy } from '../../../engine/policy.ts'
-import { allReads, allWrites, type Footprint, type Place } from '../../plan/footprint.ts'
-import { type Part, type Study, startingContext } from '../../plan/study.ts'
-import type { Moment } from '../../rules/event.ts'
+import { allReads, allWrites, type Footprint, footprintsOf, type Place, showPlace } from '../../plan/footprint.ts'
+import type { Attempt, Part, Study } from '../../plan/study.ts'
+import type { Monitor } from '../../rules/monitor.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
-import { agreed, slotsAmong, UserStates } from './users.ts'
+import { type Holder, type Renaming, renamed } from '../../values/renaming.ts'
+import { agreed, type Order, sessionIds, slotsAmong, UserStates } from './users.ts'
 
 /** Stands in for whatever does not vary in a part. */
 export const constantCell = 0
 
-export class ParamCell {
+export class ParamCell implements Holder {
   readonly cell: number
+  readonly unordered = false
   readonly side: number
   readonly slot: number
   readonly values: Interner<Value | undefined>
@@ -33,38 +34,44 @@ export class ParamCell {
     const value = equal(written, this.standard) ? undefined : written
     return this.values.add(typeof value === 'object' && value !== null ? keyOf(value) : value, value)
   }
+
+  piecesOf(number: number): Value[] {
+    return [this.values.values[number] ?? null]
+  }
+
+  renamed(number: number, renaming: Renaming): number {
+    return this.add(renamed(this.values.values[number], renaming))
+  }
 }
 
+/** The places that a part both changes and reads. */
+export function varyingIn({ study, followed, tried }: Part): Set<Place> {
+  const footprints = footprintsOf(study)
+  const read = new Set([...tried].flatMap((mover) => allReads(footprints.get(mover)!)))
+  const written = [...followed].flatMap((mover) => allWrites(footprints.get(mover)!))
+  // Rules read the time and the context too, and a part follows changes to those only if something reads them.
+  return new Set(written.filter((place) => read.has(place) || /^(now|context)/.test(place)))
+}
+
+/** The account's cells. Rules, and the search of listed values, claim more. */
 export class Cells {
   width = 1
+  readonly study: Study
+  readonly varying: ReadonlySet<Place>
   readonly params: readonly ParamCell[]
   readonly users: readonly UserStates[]
-  /** How many of a line's requests were allowed, where it has `times`. */
-  readonly counts = new Map<RequestLine, number>()
-  readonly times: Interner<number>
-  readonly time: number
-  readonly jumps: number
-  /** By slot. Such a cell holds a position in the scenario's list of values. */
-  readonly context: ReadonlyMap<number, number>
   /** 1 once the candidate has replaced the active version. */
   readonly switched: number
-  /** Of the time, the context and the switch, those that vary. */
-  readonly surroundings: readonly number[]
-  private readonly settings: Interner<undefined>
-  private readonly study: Study
-  private readonly startingContext: Slots
   /** By the `switched` cell, the places in the study's versions of those that decide. */
   private readonly deciding: readonly (readonly number[])[]
   private readonly lifetimes: readonly number[]
 
-  constructor({ study, followed, tried }: Part, footprints: ReadonlyMap<string, Footprint>, memory: Memory) {
+  /** `openedAt` gives the time to keep for a session that was opened at this one. */
+  constructor(part: Part, openedAt: (time: number) => number, memory: Memory) {
+    const { study, tried } = part
+    const varying = varyingIn(part)
     this.study = study
-    const read = new Set([...tried].flatMap((mover) => allReads(footprints.get(mover)!)))
-    const written = [...followed].flatMap((mover) => allWrites(footprints.get(mover)!))
-    // Rules read the time and the context too, and a part follows changes to those only if something reads them.
-    const varying = new Set(written.filter((place) => read.has(place) || /^(now|context)/.test(place)))
-    const cellIf = (needed: boolean): number => (needed ? this.claim() : constantCell)
-
+    this.varying = varying
     this.deciding = { plain: [[0]], upgrade: [[0], [1]], comparison: [[0, 1]] }[study.kind]
     this.params = this.deciding[0]!.flatMap((_, side) =>
       slotsAmong(varying, 'param').map((slot) => new ParamCell(this.claim(), side, slot, study, memory)),
@@ -72,20 +79,9 @@ export class Cells {
     const attempts = study.attempts.filter(({ line }) => tried.has(line.action))
     const usersVary = [...varying].some((place: Place) => /^(session|clearance)/.test(place))
     this.users = [...new Set(attempts.map(({ user }) => user))].map(
-      (id, index) => new UserStates(study, id, index, cellIf(usersVary), varying, memory),
+      (id, index) => new UserStates(study, id, index, this.claimIf(usersVary), varying, openedAt, memory),
     )
-    for (const line of new Set(attempts.map((attempt) => attempt.line))) {
-      this.counts.set(line, cellIf(line.times !== undefined && followed.has(line.action)))
-    }
-    this.times = new Interner(memory)
-    this.times.add(study.scenario.clock.start, study.scenario.clock.start)
-    this.time = cellIf(varying.has('now'))
-    this.jumps = cellIf(varying.has('now'))
-    this.context = new Map(slotsAmong(varying, 'context').map((slot) => [slot, this.claim()]))
-    this.switched = cellIf(study.kind === 'upgrade')
-    this.surroundings = [this.time, this.switched, ...this.context.values()].filter((cell) => cell !== constantCell)
-    this.settings = new Interner(memory)
-    this.startingContext = startingContext(study.scenario)
+    this.switched = this.claimIf(study.kind === 'upgrade')
     this.lifetimes = this.deciding.map((versions) =>
       Math.min(...versions.map((version) => study.versions[version]!.model.sessions.lifetime)),
     )
@@ -95,39 +91,115 @@ export class Cells {
     return this.width++
   }
 
+  claimIf(needed: boolean): number {
+    return needed ? this.claim() : constantCell
+  }
+
   /** For each side, the place in the study's versions of the one that decides in this state. */
   versionsAt(state: Int32Array): readonly number[] {
     return this.deciding[state[this.switched]!]!
+  }
+
+  isBeforeSwitch(state: Int32Array): boolean {
+    return this.switched !== constantCell && state[this.switched] === 0
+  }
+
+  lifetimeAt(state: Int32Array): number {
+    return this.lifetimes[state[this.switched]!]!
   }
 
   policyAt(version: number): Policy {
     return this.study.versions[version]!
   }
 
-  /** Numbers the distinct contents of the `surroundings` cells. */
-  settingAt(state: Int32Array): number {
-    if (this.surroundings.length === 0) return 0
-    return this.settings.add(this.surroundings.map((cell) => state[cell]).join(), undefined)
+  /** Its user, and its position among that user's sessions. */
+  sessionNamed(number: number): Value {
+    return [this.users[Math.floor(number / sessionIds.length)]!.id, number % sessionIds.length]
   }
 
-  momentAt(state: Int32Array): Moment {
-    const context = this.startingContext.slice()
-    for (const [slot, cell] of this.context) context[slot] = this.study.scenario.context.get(slot)![state[cell]!]
-    return { now: this.times.values[state[this.time]!]!, context }
+  paramsTouchedBy(footprint: Footprint): ParamCell[] {
+    const places = new Set([...allReads(footprint), ...allWrites(footprint)])
+    return this.params.filter(({ slot }) => places.has(`param ${slot}`))
   }
 
-  /** The account as far as one user's request can see it, if it reads no varying parameters but these. */
-  accountAt(state: Int32Array, side: number, user: UserStates, read: readonly ParamCell[]): Account {
-    const params = this.study.account.params.slice()
-    for (const each of read) if (each.side === side) params[each.slot] = each.values.values[state[each.cell]!]
-    const { users, sessions } = user.states.values[state[user.cell]!]!.sides[side]!
-    return { id: this.study.account.id, params, users, sessions }
+  /** For each side, the account as far as one user's step can see it, if it reads no varying parameters but these. */
+  accountsAt(state: Int32Array, user: UserStates, read: readonly ParamCell[]): Account[] {
+    return user.states.values[state[user.cell]!]!.sides.map(({ users, sessions }, side) => {
+      const params = this.study.account.params.slice()
+      for (const each of read) if (each.side === side) params[each.slot] = each.values.values[state[each.cell]!]
+      return { id: this.study.account.id, params, users, sessions }
+    })
   }
 
-  /** Whether some session has outlived its lifetime, and so must end before any request is decided. */
-  isOverdue(state: Int32Array): boolean {
-    if (state[this.time] === 0) return false
-    const openedBy = this.times.values[state[this.time]!]! - this.lifetimes[state[this.switched]!]!
-    return this.users.some(({ states, cell }) => states.values[state[cell]!]!.oldest <= openedBy)
+  /**
+   * The cells that a step changes, each followed by its new contents, and how it reorders the user's sessions. Those
+   * have the first `positions` ids.
+   */
+  changes(
+    { state, user, params, accounts }: View,
+    results: readonly ({ readonly account: Account } | undefined)[],
+    positions: number,
+  ): { writes: number[]; order?: Order } {
+    const after = accounts.map((account, side) => results[side]?.account ?? account)
+    const writes: number[] = []
+    for (const param of params) {
+      const value = after[param.side]!.params[param.slot]
+      const number = value === accounts[param.side]!.params[param.slot] ? state[param.cell]! : param.add(value)
+      if (number !== state[param.cell]) writes.push(param.cell, number)
+    }
+    if (after.every((each, side) => each.users === accounts[side]!.users && each.sessions === accounts[side]!.sessions)) {
+      return { writes }
+    }
+    const { state: number, order } = user.add(after, positions)
+    if (number !== state[user.cell]) writes.push(user.cell, number)
+    return { writes, order: order.some((to, from) => to !== from) ? order : undefined }
   }
+
+  viewOf(state: Int32Array, user: UserStates, params: readonly ParamCell[]): View {
+    return {
+      state,
+      user,
+      params,
+      versions: this.versionsAt(state),
+      accounts: this.accountsAt(state, user, params),
+      sessions: user.states.values[state[user.cell]!]!.sessions,
+      beforeSwitch: this.isBeforeSwitch(state),
+    }
+  }
+}
+
+/** One state, as the engine needs it for one user's steps. */
+export interface View {
+  readonly state: Int32Array
+  readonly user: UserStates
+  /** Those that the steps read or write. */
+  readonly params: readonly ParamCell[]
+  /** These two are by side. */
+  readonly versions: readonly number[]
+  readonly accounts: readonly Account[]
+  /** How many the user has open. */
+  readonly sessions: number
+  readonly beforeSwitch: boolean
+}
+
+/** The sessions that a request can be sent in, by position. Nothing stands for none. */
+export function positionsFor(requests: Attempt['requests'], { versions, sessions }: View): (number | undefined)[] {
+  let [inside, outside] = [false, false]
+  for (const version of versions) {
+    const use = requests[version]?.action.model.session
+    inside ||= use === 'required'
+    outside ||= use === 'open' || use === 'none'
+  }
+  const positions: (number | undefined)[] = outside ? [undefined] : []
+  for (let position = 0; inside && position < sessions; position++) positions.push(position)
+  return positions
+}
+
+/** How many values each cell has taken. */
+export function varietyOf({ params, users, study }: Cells, monitors: readonly Monitor[]): (readonly [string, number])[] {
+  return [
+    ...params.map(({ slot, values }) => [showPlace(`param ${slot}`, study.versions), values] as const),
+    ...users.map(({ id, states }) => [`the clearances and sessions of ${id}`, states] as const),
+    ...monitors.map(({ rule, states }) => [`what rule ${rule.rule.id} remembers`, states] as const),
+  ].map(([what, { values }]) => [what, values.length])
 }

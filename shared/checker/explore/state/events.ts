@@ -5,6 +5,7 @@ import { signatureOf } from '../../../bundle/types.ts'
 import { emptyMap, type Value, type ValueMap } from '../../../bundle/value.ts'
 import type { Outcome } from '../../../engine/decide.ts'
 import type { Request } from '../../../engine/request.ts'
+import type { Study } from '../../plan/study.ts'
 import type { Event, Moment } from '../../rules/event.ts'
 import type { Order, UserStates } from './users.ts'
 
@@ -20,32 +21,34 @@ function visible(fields: readonly Field[], values: readonly Value[], candidate: 
   return new Map(values.flatMap((value, i) => (known(fields[i]!) ? [[fields[i]!.name, value] as const] : [])))
 }
 
-export function endedEvent(user: UserStates, position: number, moment: Moment): Event {
-  const session = user.firstSession + position
-  return { ...moment, kind: 'ended', action: '', user: user.id, session, params: emptyMap, response: emptyMap }
+export function endedEvent(user: string, session: number, { now, context }: Moment): Event {
+  return { now, context, kind: 'ended', action: '', user, session, params: emptyMap, response: emptyMap }
 }
 
+/** `numberOf` gives the number by which rules know a session. */
 export function requestEvents(
   request: Request,
   outcome: Outcome,
-  user: UserStates,
+  numberOf: (session: string) => number,
   moment: Moment,
-  candidate: Action | undefined,
+  { versions }: Study,
 ): Event[] {
+  const candidate = versions.at(-1)!.model.actions.get(request.action.model.name)
   const { model } = request.action
   const id = outcome.session ?? (model.session === 'required' ? request.session : undefined)
   const event: Event = {
-    ...moment,
+    now: moment.now,
+    context: moment.context,
     kind: outcome.decision === 'allow' ? 'allowed' : 'denied',
     action: model.name,
-    user: user.id,
-    session: id === undefined ? undefined : user.firstSession + Number(id),
+    user: request.user,
+    session: id === undefined ? undefined : numberOf(id),
     params: visible(model.request, request.params, candidate?.request ?? []),
     response: visible(responseOf(model), outcome.response ?? [], responseOf(candidate)),
   }
-  return outcome.closed ? [event, endedEvent(user, Number(id), moment)] : [event]
+  return outcome.closed ? [event, endedEvent(request.user, event.session!, moment)] : [event]
 }
 
-export function renumbering({ firstSession }: UserStates, order: Order | undefined): Map<number, number> | undefined {
-  return order && new Map(order.map((to, from) => [firstSession + from, to < 0 ? to : firstSession + to]))
+export function renumbering({ sessionNumber }: UserStates, order: Order | undefined): Map<number, number> | undefined {
+  return order && new Map(order.map((to, from) => [sessionNumber(from), to < 0 ? to : sessionNumber(to)]))
 }

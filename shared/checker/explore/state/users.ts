@@ -6,8 +6,10 @@ import { sessionOf } from '../../../engine/decide.ts'
 import { resolveRoles } from '../../../engine/policy.ts'
 import { bundleLimits } from '../../../limits.ts'
 import type { Place } from '../../plan/footprint.ts'
-import { horizonOf, type Study } from '../../plan/study.ts'
+import type { Study } from '../../plan/study.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
+import { type Holder, type Renaming, renamed } from '../../values/renaming.ts'
+import { withoutNames } from '../../values/terms.ts'
 
 /** A session's id is its position among its user's sessions. */
 export const sessionIds: readonly string[] = Array.from({ length: bundleLimits.sessionsPerUser + 1 }, (_, i) => `${i}`)
@@ -15,12 +17,22 @@ export const sessionIds: readonly string[] = Array.from({ length: bundleLimits.s
 /** By a session's position before a step, its position after it, or −1 if it ended. A new one starts out last. */
 export type Order = readonly number[]
 
+/** A session, with its parameters on each side where it is open. */
+interface Open {
+  readonly openedAt: number
+  readonly params: readonly (Slots | undefined)[]
+}
+
 export interface UserState {
   /** A comparison has two sides, one for each version. Anything else has one. */
   readonly sides: readonly Pick<Account, 'users' | 'sessions'>[]
   /** Sessions open on any side. */
   readonly sessions: number
-  readonly oldest: number
+  /** These two are what the others are made from: by side, and by position. */
+  readonly clearances: readonly Slots[]
+  readonly open: readonly Open[]
+  /** By position. */
+  readonly openedAt: readonly number[]
 }
 
 /** What every version that has a default takes for it, if they agree. Writing that value changes nothing for them. */
@@ -44,10 +56,16 @@ function reducer(slots: readonly number[], defaultOf: (slot: number) => Value | 
 export const slotsAmong = (places: ReadonlySet<Place>, kind: string): number[] =>
   [...places].filter((place) => place.startsWith(`${kind} `)).map((place) => Number(place.slice(kind.length)))
 
-export class UserStates {
+const keyOfSession = ({ openedAt, params }: Open): string => `${keyOf(openedAt)}${keyOf(params as Value)}`
+
+/** As pairs of a slot and its value. */
+const written = (slots: Slots | undefined): Value =>
+  slots?.flatMap((value, slot) => (value === undefined ? [] : [[slot, value]])) ?? null
+
+export class UserStates implements Holder {
   readonly id: string
-  /** The first of the numbers by which rules know this user's sessions. */
-  readonly firstSession: number
+  readonly index: number
+  readonly unordered = false
   readonly cell: number
   readonly states: Interner<UserState>
   private readonly start: User
@@ -56,10 +74,10 @@ export class UserStates {
   private readonly reduceSession: (values: Slots) => Slots
   private readonly reduceTime: (openedAt: number) => number
 
-  constructor(study: Study, id: string, index: number, cell: number, varying: ReadonlySet<Place>, memory: Memory) {
+  constructor(study: Study, id: string, index: number, cell: number, varying: ReadonlySet<Place>, reduceTime: (openedAt: number) => number, memory: Memory) {
     const { versions } = study
     this.id = id
-    this.firstSession = index * sessionIds.length
+    this.index = index
     this.cell = cell
     this.states = new Interner(memory)
     this.start = study.account.users.get(id)!
@@ -69,10 +87,7 @@ export class UserStates {
     this.reduceSession = reducer(slotsAmong(varying, 'session'), (slot) =>
       agreed(versions.map(({ defaults }) => defaults.session[slot])),
     )
-    // Sessions that the clock cannot outrun are as old as each other.
-    const horizon = horizonOf(study.scenario)
-    const lifetime = Math.min(...versions.map(({ model }) => model.sessions.lifetime))
-    this.reduceTime = (openedAt) => (varying.has('now') && openedAt + lifetime <= horizon ? openedAt : horizon)
+    this.reduceTime = reduceTime
     const side = { ...study.account, users: new Map([[id, this.start]]), sessions: [] }
     this.add(study.kind === 'comparison' ? [side, side] : [side], 0)
   }
@@ -85,10 +100,42 @@ export class UserStates {
       if (!any) return []
       const openedAt = this.reduceTime(any.openedAt)
       const params = sides.map((session) => session && this.reduceSession(session.params))
-      return [{ position, openedAt, params, key: `${openedAt}${keyOf(params as Value)}` }]
+      return [{ position, openedAt, params, key: withoutNames(keyOfSession({ openedAt, params })) }]
     })
     open.sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
     const clearances = accounts.map((account) => this.reduceClearance(account.users.get(this.id)!.clearance))
+    return {
+      state: this.numberOf(clearances, open),
+      order: Array.from({ length: positions }, (_, from) => open.findIndex(({ position }) => position === from)),
+    }
+  }
+
+  /** The number by which rules know the session with this id or position. */
+  readonly sessionNumber = (id: string | number): number => this.index * sessionIds.length + Number(id)
+
+  piecesOf(number: number): Value[] {
+    const { clearances, open } = this.states.values[number]!
+    return [clearances.map(written), ...open.map(({ openedAt, params }) => [openedAt, params.map(written)])]
+  }
+
+  renamed(number: number, renaming: Renaming): number {
+    return this.adopt(this, number, renaming)
+  }
+
+  /** A state of a like user's, as this one's. Sessions keep their positions, by which rules know them. */
+  adopt(from: UserStates, number: number, renaming: Renaming): number {
+    const { clearances, open } = from.states.values[number]!
+    const rename = (slots: Slots): Slots => slots.map((value) => renamed(value, renaming))
+    return this.numberOf(
+      clearances.map(rename),
+      open.map(({ openedAt, params }) => ({
+        openedAt: renamed(openedAt, renaming),
+        params: params.map((slots) => slots && rename(slots)),
+      })),
+    )
+  }
+
+  private numberOf(clearances: readonly Slots[], open: readonly Open[]): number {
     const sides = clearances.map((varied, side) => {
       const clearance = this.start.clearance.slice()
       for (const slot of this.varyingClearances) clearance[slot] = varied[slot] as number | undefined
@@ -97,11 +144,7 @@ export class UserStates {
       )
       return { users: new Map([[this.id, { ...this.start, clearance }]]), sessions }
     })
-    const oldest = Math.min(...open.map(({ openedAt }) => openedAt))
-    const key = keyOf(clearances as Value) + open.map((session) => session.key).join('')
-    return {
-      state: this.states.add(key, { sides, sessions: open.length, oldest }),
-      order: Array.from({ length: positions }, (_, from) => open.findIndex(({ position }) => position === from)),
-    }
+    const key = keyOf(clearances as Value) + open.map(keyOfSession).join('')
+    return this.states.add(key, { sides, sessions: open.length, clearances, open, openedAt: open.map((each) => each.openedAt) })
   }
 }

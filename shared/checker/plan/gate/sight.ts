@@ -1,7 +1,7 @@
 import { shown } from '../../../bundle/mistakes.ts'
 import type { Action, Pattern, PolicyModel, Rule, Type } from '../../../bundle/model.ts'
 import { signatureOf } from '../../../bundle/types.ts'
-import { historyPatterns } from '../../../bundle/walk.ts'
+import { patternsOf } from '../../../bundle/walk.ts'
 
 /** What the pattern matches in a request for this action, each with its type. */
 function seenIn({ session, params, response }: Pattern, action: Action): Map<string, string> {
@@ -20,7 +20,7 @@ function seenIn({ session, params, response }: Pattern, action: Action): Map<str
 
 /** A rule can still compile and yet stop matching an action, or stop matching what the active version answered. */
 export function lossOfSight(rule: Rule, active: PolicyModel, candidate: PolicyModel): string | undefined {
-  for (const pattern of [...historyPatterns(rule), ...(rule.request ? [rule.request] : [])]) {
+  for (const pattern of patternsOf(rule)) {
     for (const name of [...pattern.actions].filter((each) => active.actions.has(each))) {
       const seen = seenIn(pattern, candidate.actions.get(name)!)
       for (const [what, type] of seenIn(pattern, active.actions.get(name)!)) {

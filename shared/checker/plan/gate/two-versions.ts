@@ -40,5 +40,5 @@ export function twoVersionStudy(
   sources[0]?.account.params.forEach((value, slot) => {
     if (candidate.defaults.param[slot] === undefined) params[slot] = value
   })
-  return { ...checked, kind, versions, account: { ...account, params }, attempts }
+  return { ...checked, kind, values: 'listed', versions, account: { ...account, params }, attempts }
 }

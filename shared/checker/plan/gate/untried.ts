@@ -8,11 +8,23 @@ import { allWrites, footprintOf } from '../footprint.ts'
 const oneValue = ({ initial }: Parameter, tried: readonly (readonly Value[] | undefined)[]): boolean =>
   new Set(tried.flatMap((values) => (values ?? [initial]).map(keyOf))).size === 1
 
+/** With all values there are no `scenarios` to give: every action, parameter and context value is tried in each. */
 export function untriedNews(
   { model: active, defaults }: Policy,
   candidate: PolicyModel,
-  scenarios: readonly Scenario[],
+  scenarios: readonly Scenario[] | undefined,
 ): string[] {
+  const was = defaults.param
+  const ofDefaults = candidate.tasks.flatMap((task) =>
+    task.params
+      .filter(({ slot, initial }) => was[slot] !== undefined && !equal(was[slot], initial))
+      .map(
+        ({ name }) =>
+          `The default of ${task.name}.${name} changes, and with it the account of each scenario that leaves it out.`,
+      ),
+  )
+  if (!scenarios) return ofDefaults
+
   const actions = [...candidate.actions.values()]
   const kept = actions.filter(({ name }) => active.actions.has(name))
   const lines = scenarios.flatMap(({ requests }) => requests)
@@ -50,15 +62,6 @@ export function untriedNews(
       ),
     )
     .map(({ name }) => `context value ${name}`)
-  const was = defaults.param
-  const ofDefaults = candidate.tasks.flatMap((task) =>
-    task.params
-      .filter(({ slot, initial }) => was[slot] !== undefined && !equal(was[slot], initial))
-      .map(
-        ({ name }) =>
-          `The default of ${task.name}.${name} changes, and with it the account of each scenario that leaves it out.`,
-      ),
-  )
   return [
     ...ofDefaults,
     ...ofActions,

@@ -1,0 +1,264 @@
+/**
+ * The searches of one part over all values, one after another:
+ *
+ * 1. with no bounds, which for most parts ends soon;
+ * 2. within the bounds that a pass must cover;
+ * 3. raising those that stop a path, one at a time, while the budget lasts;
+ * 4. the listed values, if the bounds reached leave out a history of theirs.
+ *
+ * Only the second has to end. Once the check has failed, the rest of the effort goes to a shorter counterexample.
+ */
+
+import { allValuesLimits } from '../../../limits.ts'
+import { footprintsOf } from '../../plan/footprint.ts'
+import type { Part } from '../../plan/study.ts'
+import type { Monitor } from '../../rules/monitor.ts'
+import { CoveringSearch, type Visit } from '../../search/covering.ts'
+import { effort } from '../../values/constraints/solve.ts'
+import { NoRoom } from '../../values/strings.ts'
+import type { Zone } from '../../values/zones.ts'
+import type { Finding } from '../findings.ts'
+import { ListedExploration } from '../listed/exploration.ts'
+import { Exploration, type Failures, limitMetBy, mergeFailures, mostVaried, type PartResult } from '../part.ts'
+import { varietyOf } from '../state/cells.ts'
+import { exampleOf } from './concrete.ts'
+import { type Model, modelOf } from './model.ts'
+import { type Reach, reachOf } from './reach.ts'
+import { AllValuesSpace, type Edge, type Search } from './space.ts'
+
+/** A search, which begins again if requests gain a string to be tried with. */
+interface Run {
+  search: Search
+  settled: Set<Monitor>
+  readonly settledAtFirst: readonly Monitor[]
+  edition: number
+  /** Whether it has met something that it has no room for. */
+  broken: boolean
+}
+
+type Turns<Result = void> = Generator<void, Result>
+
+/** In states. */
+const effortPerTurn = 30
+
+export class AllValuesExploration extends Exploration {
+  finished = false
+  private readonly model: Model
+  private readonly space: AllValuesSpace
+  private readonly mostStates: number
+  private readonly stretchStates: number
+  private readonly turns: Turns
+  private readonly unbounded: Run
+  private latest: Run
+  /** The bounds of the widest search that has ended. */
+  private reached: Reach['bounds'] | undefined
+  private listed: ListedExploration | undefined
+  private failuresElsewhere: Failures = {}
+  private visited = 0
+  private comparisons = 0
+  private arithmeticSteps = 0
+
+  constructor(part: Part, states: number, stretch: number = allValuesLimits.stretchStates) {
+    super(part)
+    this.model = modelOf(part)
+    this.space = new AllValuesSpace(this.model, (finding, from, edge) => this.note(finding, from, edge))
+    this.mostStates = states
+    this.stretchStates = stretch
+    this.unbounded = this.begin(this.model.bounds.map(() => Infinity), [])
+    this.latest = this.unbounded
+    this.turns = this.explore()
+  }
+
+  get bytes(): number {
+    const { kept, cached } = this.model
+    return kept.bytes + cached.bytes + this.latest.search.bytes + (this.listed?.bytes ?? 0)
+  }
+
+  get states(): number {
+    return Math.min(this.visited, this.mostStates) + (this.listed?.states ?? 0)
+  }
+
+  get effort(): number {
+    return this.spent * allValuesLimits.weightAfterFailure + (this.listed?.states ?? 0)
+  }
+
+  get waiting(): number {
+    return this.latest.search.waiting * allValuesLimits.weightAfterFailure
+  }
+
+  get depth(): number {
+    return Math.min(this.unbounded.search.depth, Number.MAX_SAFE_INTEGER)
+  }
+
+  /** In states, of which one that takes much work counts as several. */
+  private get spent(): number {
+    const work = this.space.transitions / 300 + this.model.tools.numbers.forks.runs / 10 + this.comparisons / 1000 + this.arithmeticSteps / 1000
+    return Math.max(this.visited, work)
+  }
+
+  private get failures(): Failures {
+    return mergeFailures(this.failuresElsewhere, this.sightings.failures)
+  }
+
+  /** The search for a shorter one has a budget of its own. */
+  override couldShorten(failures: Failures): boolean {
+    return super.couldShorten(failures) && (this.shortening || !this.shortened)
+  }
+
+  private shortening = false
+  private shortened = false
+
+  protected advance(failures: Failures): void {
+    this.failuresElsewhere = failures
+    this.finished = this.turns.next().done === true && !this.limit
+  }
+
+  protected summary(): Pick<PartResult, 'transitions' | 'gains' | 'reach'> {
+    const { model, space, listed, reached, unbounded } = this
+    model.tools.strings.optional = false
+    const gains = [...model.steps.findings.growth.gainsAmong(model.likeUsers), ...(listed?.summary().gains ?? [])]
+    return { transitions: space.transitions, gains, reach: reachOf(model, reached ?? this.required(), unbounded.search.depth) }
+  }
+
+  protected growing(): string[] {
+    return mostVaried(varietyOf(this.model.cells, this.model.monitors))
+  }
+
+  private *explore(): Turns {
+    const { bounds } = this.model
+    const share = this.stretchStates / allValuesLimits.stretchStates
+    if (yield* this.run(this.unbounded, allValuesLimits.unboundedStates * share)) {
+      this.reached = []
+      return
+    }
+    yield* this.shorten()
+    const settled = [...this.unbounded.settled]
+    // Counting steps keeps apart states that are otherwise one, so it is best to do without where that ends.
+    let run = this.begin(bounds.map(({ required, dispensable }) => (dispensable ? Infinity : required)), settled)
+    const end = this.spent + this.stretchStates
+    const isRequired = bounds.every(({ required }, i) => required === run.search.limits[i])
+    if (!(yield* this.run(run, isRequired ? undefined : this.stretchStates / 2))) {
+      run = this.begin(bounds.map(({ required }) => required), settled)
+      yield* this.run(run)
+    }
+    this.reached = this.binding(run)
+    yield* this.shorten()
+    yield* this.stretch(run, Math.max(end, this.spent + this.stretchStates / 4))
+    yield* this.searchListed()
+    yield* this.shorten()
+  }
+
+  private *stretch(run: Run, end: number): Turns {
+    const { bounds } = this.model
+    for (let raised = true; raised && !this.hasFound(run); ) {
+      raised = false
+      for (const [bound, { on }] of bounds.entries()) {
+        const limit = run.search.limits[bound]!
+        const most = on.kind === 'new' ? allValuesLimits.newStrings : allValuesLimits.times
+        if (limit >= most || !run.search.binds(bound)) continue
+        const known = this.sightings.failures
+        run.search.raise(bound, limit + 1)
+        const ended = yield* this.run(run, end - this.spent)
+        if (ended) this.reached = this.binding(run)
+        if (JSON.stringify(known) !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
+        if (!ended) return
+        raised = true
+      }
+    }
+  }
+
+  /** A search that has had bounds raised does not find the shortest first. With `limits`, those are searched afresh. */
+  private *shorten(limits?: readonly number[]): Turns {
+    const isShortest = ({ search }: Run): boolean => search.depth + 1 >= this.longestConcerning(this.failures)
+    if (isShortest(this.unbounded)) return
+    this.shortening = true
+    if (limits) yield* this.run(this.begin(limits, [...this.unbounded.settled]), allValuesLimits.shorteningStates, isShortest)
+    if (!this.shortened) yield* this.run(this.unbounded, allValuesLimits.shorteningStates, isShortest)
+    this.shortened ||= !isShortest(this.unbounded)
+    this.shortening = false
+  }
+
+  private *searchListed(): Turns {
+    const { part, bounds, samples, tools } = this.model
+    const study = part.study.listed!
+    const leftOut = this.reached!.some((each) => bounds.some(({ on, listedWithout }) => listedWithout && JSON.stringify({ ...on, most: each.most }) === JSON.stringify(each)))
+    const jumps = tools.flows.calendar.length > 0 && study.scenario.clock.times > 0
+    if (study.attempts.length === 0 || this.hasFound(this.latest) || !(leftOut || jumps || samples.size > 0)) return
+    const among = (movers: ReadonlySet<string>): Set<string> => new Set([...movers].filter((each) => footprintsOf(study).has(each)))
+    const budget = (allValuesLimits.listedStates * this.stretchStates) / allValuesLimits.stretchStates
+    const listedPart = { study, rules: part.rules, followed: among(part.followed), tried: among(part.tried) }
+    this.listed = new ListedExploration(listedPart, Math.min(budget, this.mostStates), {
+      add: (sighting) => {
+        // What else fails is judged otherwise with all values.
+        if (['violated', 'violatedAcross', 'brokenBefore', 'exercised', 'allowed', 'change'].includes(sighting.finding.kind)) this.sightings.add(sighting)
+      },
+    })
+    while (!this.listed.finished && !this.listed.limit) {
+      this.listed.takeTurn()
+      yield
+    }
+  }
+
+  private begin(limits: readonly number[], settled: readonly Monitor[]): Run {
+    const { edition } = this.model.tools.strings
+    this.visited++
+    return { search: new CoveringSearch(this.space, limits), settled: new Set(settled), settledAtFirst: settled, edition, broken: false }
+  }
+
+  /** Gives whether it got to its end. Without a budget it has to, or else sets `limit`. */
+  private *run(run: Run, budget?: number, enough?: (run: Run) => boolean): Turns<boolean> {
+    const { strings } = this.model.tools
+    const end = this.spent + (budget ?? Infinity)
+    let pause = this.spent + effortPerTurn
+    this.latest = run
+    for (;;) {
+      if (run.edition !== strings.edition) Object.assign(run, this.begin(run.search.limits, run.settledAtFirst))
+      const { search } = run
+      if (run.broken) return false
+      if (search.waiting === 0 || this.hasFound(run)) return true
+      if (this.spent >= end || enough?.(run)) return false
+      if (search.states > this.mostStates) {
+        if (budget !== undefined) return false
+        this.limit = 'states'
+      }
+      if (this.limit || this.spent >= pause) {
+        yield
+        pause = this.spent + effortPerTurn
+      }
+      const before = [search.states, search.comparisons, effort.steps] as const
+      this.space.settled = run.settled
+      strings.optional = budget !== undefined
+      try {
+        search.expandNext()
+      } catch (error) {
+        const limit = error instanceof NoRoom ? 'memory' : limitMetBy(error)
+        if (budget === undefined) this.limit = limit
+        else run.broken = true
+      }
+      this.visited += search.states - before[0]
+      this.comparisons += search.comparisons - before[1]
+      this.arithmeticSteps += effort.steps - before[2]
+    }
+  }
+
+  private hasFound({ settled }: Run): boolean {
+    return this.part.seeks === true && settled.size > 0
+  }
+
+  private binding({ search }: Run): Reach['bounds'] {
+    return this.model.bounds.flatMap(({ on }, bound) => (search.binds(bound) ? [{ ...on, most: search.limits[bound]! }] : []))
+  }
+
+  private required(): Reach['bounds'] {
+    return this.model.bounds.flatMap(({ on, required }) => (required < Infinity ? [{ ...on, most: required }] : []))
+  }
+
+  private note(finding: Finding, from: Visit<Zone, Edge>, last: Edge): void {
+    const example = () => {
+      const path = [last]
+      for (let visit = from; visit.edge; visit = visit.parent!) path.push(visit.edge)
+      return exampleOf(finding, path.reverse(), this.model)
+    }
+    this.sightings.add({ finding, steps: from.depth + 1, example })
+  }
+}

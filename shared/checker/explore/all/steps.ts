@@ -1,0 +1,160 @@
+/** Requests and expiries with unknown values, each put to the engine once for every way that it can go. */
+
+import { keyOf, type Value } from '../../../bundle/value.ts'
+import { type Circumstances, plainSecrets } from '../../../engine/account.ts'
+import { admit, endSession } from '../../../engine/decide.ts'
+import { compilePolicy, type Policy } from '../../../engine/policy.ts'
+import { type Part, startingContext } from '../../plan/study.ts'
+import type { Happening, Letter, Monitor } from '../../rules/monitor.ts'
+import { Tree } from '../../values/forks.ts'
+import type { Choice } from '../../values/inputs.ts'
+import { Operators, type Tools } from '../../values/operators.ts'
+import { type Finding, Findings } from '../findings.ts'
+import type { Cells, View } from '../state/cells.ts'
+import { endedEvent, renumbering, requestEvents } from '../state/events.ts'
+import type { Label } from '../state/step.ts'
+import { sessionIds } from '../state/users.ts'
+import type { Mover } from './movers.ts'
+
+/** A letter, and by the monitor's state what it shows there and where it leads. */
+export interface Reading {
+  readonly letter: Letter
+  readonly judging: Tree<number>[]
+  /** The next state times 256, plus the `shows` bits. */
+  readonly moving: Tree<number>[]
+}
+
+/** One way that a step can go. */
+export interface Outcome {
+  readonly mover: Mover | undefined
+  /** The changes of context that come just before it, and then the step itself. */
+  readonly labels: readonly Label[]
+  /** Cells and their new contents, in turn. Nothing, if the history does not go on from it. */
+  readonly writes: readonly number[] | undefined
+  readonly allowed: boolean
+  readonly readings: readonly Reading[]
+  readonly findings: readonly Finding[]
+  /** The latest search that was told of its findings. */
+  toldTo: unknown
+}
+
+export class Steps {
+  readonly findings: Findings<Finding[]>
+  private readonly part: Part
+  private readonly cells: Cells
+  private readonly monitors: readonly Monitor[]
+  private readonly tools: Tools
+  private readonly policies: readonly Policy[]
+  private readonly now: number
+  private readonly readings = new Map<Letter, Reading>()
+
+  constructor(part: Part, cells: Cells, monitors: readonly Monitor[], tools: Tools) {
+    const { study } = part
+    const { numbers } = tools
+    this.part = part
+    this.cells = cells
+    this.monitors = monitors
+    this.tools = tools
+    this.findings = new Findings(study, (finding, into) => into.push(finding), (a, b) => numbers.equal(a, b))
+    const operators = new Operators(tools, true)
+    this.policies = study.versions.map(({ model }) => {
+      return compilePolicy({ ...model, actions: new Map([...model.actions].filter(([name]) => part.tried.has(name))) }, operators)
+    })
+    this.now = cells.varying.has('now') ? (numbers.terms.unknown(0) as Value as number) : study.scenario.clock.start
+  }
+
+  /** `view` is of a state that stays as it is. */
+  treeOf(mover: Mover, view: View, choice: Choice, position: number | undefined): Tree<Outcome> {
+    const known = new Map<string, Outcome>()
+    return new Tree(() => {
+      const { inputs } = mover
+      if (mover.timed && !this.tools.calendar.isCovered(this.now)) this.tools.numbers.forks.abandon()
+      const values = choice.map((value, i) => (value === undefined ? value : inputs.admitted(value, inputs.inputs[i]!.type)))
+      const context = startingContext(this.part.study.scenario).slice()
+      const changes = mover.context.flatMap((slot, i): Label[] => {
+        const value = values[values.length - mover.context.length + i]
+        context[slot] = value
+        return value === undefined ? [] : [{ context: slot, value }]
+      })
+      const at = { now: this.now, context, secrets: plainSecrets, newSession: sessionIds[view.sessions]! }
+      const findings: Finding[] = []
+      const { label, writes, allowed, happening } = mover.attempt
+        ? this.request(mover, view, values, position, at, findings)
+        : this.expire(view, position!, at, findings)
+      const readings = this.readingsOf(happening)
+      // Ways that come to the same are one, so that the zone is not split between them.
+      const responses = happening?.events.map(({ response }) => response) ?? []
+      const key = `${writes} ${allowed} ${'order' in label && label.order} ${happening?.refused} ${keyOf([values, responses] as Value)} ${JSON.stringify(findings)}`
+      if (!known.has(key)) known.set(key, { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
+      return known.get(key)!
+    })
+  }
+
+  /** The candidate replaces the active version. */
+  switching(): Outcome {
+    const readings = this.readingsOf({ events: [], beforeSwitch: true, switches: true })
+    const writes = [this.cells.switched, 1]
+    return { mover: undefined, labels: [{ switches: true }], writes, allowed: true, readings, findings: [], toldTo: undefined }
+  }
+
+  forget(): void {
+    this.readings.clear()
+    for (const monitor of this.monitors) monitor.forgetLetters()
+  }
+
+  private readingsOf(happening: Happening | undefined): Reading[] {
+    return this.monitors.flatMap((monitor) => {
+      const letter = happening && monitor.letterFor(happening)
+      if (!letter) return []
+      if (!this.readings.has(letter)) this.readings.set(letter, { letter, judging: [], moving: [] })
+      return [this.readings.get(letter)!]
+    })
+  }
+
+  private request(mover: Mover, view: View, values: Choice, position: number | undefined, at: Circumstances, findings: Finding[]): Taken {
+    const { part, cells } = this
+    const { user, accounts, versions, beforeSwitch } = view
+    const session = position === undefined ? undefined : sessionIds[position]
+    const requests = mover.attempt!.requests.map((request, version) => {
+      const params = request?.action.model.request.map(({ initial }, i) => values[mover.places[version]![i]!] ?? initial)
+      return request && { action: request.action, user: user.id, params: params! }
+    })
+    const attempt = { line: mover.attempt!.line, user: user.id, requests }
+    const sent = versions.map((version) => {
+      const action = this.policies[version]!.actions.get(mover.name)
+      return action && { ...requests[version]!, action, session }
+    })
+    const outcomes = sent.map((request, side) => request && admit(this.policies[versions[side]!]!, accounts[side]!, request, at))
+    const goesOn = this.findings.ofRequest(findings, attempt, accounts, outcomes, beforeSwitch)
+    const outcome = outcomes.at(-1)
+    const opens = outcomes.some((each) => each?.session !== undefined)
+    const after = goesOn && part.followed.has(mover.name) ? cells.changes(view, outcomes, view.sessions + (opens ? 1 : 0)) : undefined
+    const order = after?.order
+    const events = outcome && requestEvents(sent.at(-1)!, outcome, user.sessionNumber, at, part.study)
+    // An error is a finding of its own.
+    const seen = events && (goesOn || findings.length === 0)
+    return {
+      label: { attempt, position, order },
+      writes: after?.writes,
+      allowed: outcome?.decision === 'allow',
+      happening: seen ? { events, beforeSwitch, refused: goesOn ? undefined : true, renumbered: renumbering(user, order) } : undefined,
+    }
+  }
+
+  private expire(view: View, position: number, at: Circumstances, findings: Finding[]): Taken {
+    const { user, accounts, versions, beforeSwitch } = view
+    const endings = versions.map((version, side) => endSession(this.policies[version]!, accounts[side]!, sessionIds[position]!, at))
+    const { writes, order } = this.cells.changes(view, endings, view.sessions)
+    const label = { expires: user.id, position, order: order! }
+    if (!this.findings.ofExpiry(findings, user.id, accounts, endings, beforeSwitch)) return { label, allowed: true }
+    const events = [endedEvent(user.id, user.sessionNumber(position), at)]
+    return { label, writes, allowed: true, happening: { events, beforeSwitch, renumbered: renumbering(user, order) } }
+  }
+}
+
+interface Taken {
+  readonly label: Label
+  readonly writes?: readonly number[]
+  readonly allowed: boolean
+  readonly happening?: Happening
+}
