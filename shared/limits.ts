@@ -64,6 +64,8 @@ export const checkLimits = {
   cacheBytes: 192 * MiB,
   /** Partial matches that one rule may hold for one history. */
   matches: 10_000,
+  /** For one question about linear constraints: about a second. */
+  arithmeticSteps: 5_000_000,
   parts: 2000,
 } as const
 
