@@ -65,7 +65,7 @@ export const checkLimits = {
   /** Partial matches that one rule may hold for one history. */
   matches: 10_000,
   /** For one question about linear constraints: about a second. */
-  arithmeticSteps: 5_000_000,
+  arithmeticSteps: 3_000_000,
   parts: 2000,
 } as const
 

@@ -28,6 +28,10 @@ export const isEmpty = ({ least, most }: Range): boolean => least !== undefined 
 
 export const isEquality = ({ least, most }: Range): boolean => least !== undefined && least === most
 
+export function nearest({ least, most }: Range, value: bigint): bigint {
+  return least !== undefined && least > value ? least : most !== undefined && most < value ? most : value
+}
+
 export const coefficientOf = (band: Band, unknown: number): bigint =>
   band.coefficients[band.unknowns.indexOf(unknown)] ?? 0n
 

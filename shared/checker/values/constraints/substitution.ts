@@ -1,6 +1,7 @@
 /** The changes of unknowns that remove equalities. Each maps integer solutions one to one. */
 
 import { type Band, coefficientOf, combined, isUnit, magnitude, nearestQuotient } from './band.ts'
+import { spend } from './effort.ts'
 import { type Linear, scaled, single } from './linear.ts'
 import { cancelled } from './shadow.ts'
 import type { System } from './system.ts'
@@ -67,20 +68,22 @@ function reducingOffset(equality: Band, pivot: number): Linear {
 
 /**
  * Shortens one of these columns, as a vector of coefficients, by a multiple of another. So `100a + 100b` becomes
- * `100a`. Says whether it could.
+ * `100a`. Returns the shear, if there was one.
  */
-export function shorten(system: System, unknowns: readonly number[]): boolean {
+export function shorten(system: System, unknowns: readonly number[]): Shear | undefined {
   for (const unknown of unknowns) {
     const { bands } = system.column(unknown)
+    spend(unknowns.length * bands.length)
     const product = (other: number): bigint =>
       bands.reduce((sum, band) => sum + coefficientOf(band, unknown) * coefficientOf(band, other), 0n)
     const square = product(unknown)
     for (const other of unknowns) {
       const overlap = other === unknown ? 0n : product(other)
       if (2n * magnitude(overlap) <= square) continue
-      apply(system, { unknown, offset: scaled(single(other), -nearestQuotient(overlap, square)) })
-      return true
+      const shear = { unknown, offset: scaled(single(other), -nearestQuotient(overlap, square)) }
+      apply(system, shear)
+      return shear
     }
   }
-  return false
+  return undefined
 }
