@@ -41,6 +41,13 @@ test('it accepts each change of one value that the reader accepts', () => {
   expect(wrongly.map(({ path, value }) => `${path.join('.')}: ${JSON.stringify(value)}`)).toEqual([])
 })
 
+test.each([[undefined], [[]]])('with all values, it accepts %j as the requests, as the reader does', (requests) => {
+  const json = { ...withValue(['scenarios', 'day', 'requests'], requests), values: 'all' }
+  expect(diagnose(json)).toEqual([])
+  expect(validate(JSON.parse(JSON.stringify(json)))).toBe(true)
+  expect(validate({ ...json, values: 'every' })).toBe(false)
+})
+
 test('it offers the keys that the reader takes, and no others', () => {
   const verbose = new Ajv({ allowUnionTypes: true, strictTypes: false, allErrors: true, verbose: true }).compile(schema)
   let compared = 0

@@ -1,0 +1,3 @@
+values: every
+scenarios:
+  day: { account: { id: home, users: { ann: {} } } }
