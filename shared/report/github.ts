@@ -4,7 +4,7 @@ import type { Diagnostic, Location } from '../bundle/diagnostic.ts'
 import type { Report } from '../checker/report.ts'
 import { printable } from './printable.ts'
 import { plain } from './style.ts'
-import { errorBlock, renderSteps, ruleBlock, stopBlock } from './text.ts'
+import { errorBlock, renderSteps, ruleBlock, stopBlock, warningBlock } from './text.ts'
 import * as words from './wording.ts'
 
 /** `locateAction` gives the place of an action in the bundle, which the report does not hold. */
@@ -19,16 +19,16 @@ export function renderAnnotations(report: Report, locateAction: (name: string) =
       const places = [rule.actionAt, rule.at].filter((at) => at !== undefined)
       return (places.length > 0 ? places : [undefined]).map((at) => command('error', title, at, ruleBlock(rule, plain)))
     }),
-    ...report.errors.map((error) => {
-      const title = error.counterexample ? 'Evaluation can fail' : 'The bundle is refused'
-      return command('error', title, error.at, errorBlock(error, plain))
-    }),
+    ...report.errors.map((error) => command('error', words.errorTitle(error), error.at, errorBlock(error, plain))),
     ...report.neverAllowed.map((action) =>
       command('error', `Action ${action} is never allowed`, locateAction(action), [words.whyNeverAllowed(action)]),
     ),
     ...words
       .stoppedParts(report)
       .map((stopped) => command(stopLevel, 'The search ended early', undefined, stopBlock(stopped, plain))),
+    ...(report.warnings ?? []).map((warning) =>
+      command('warning', words.warningTitle(warning), warning.at, warningBlock(warning, plain)),
+    ),
     ...newlyAllowed.map((change) => {
       const lines = [words.changeSentence(change), ...renderSteps(change.example, plain)]
       return command('notice', `Newly allowed: ${change.action}`, locateAction(change.action), lines)

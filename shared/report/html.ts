@@ -2,7 +2,7 @@
 
 import type { ErrorReport, Report, RuleReport, RuleStatus } from '../checker/report.ts'
 import { coverageSection, partsSection } from './html/coverage.ts'
-import { howToRead, sequenceDiagram } from './html/sequence.ts'
+import { howToRead, howToReadTotals, sequenceDiagram } from './html/sequence.ts'
 import { stylesheet } from './html/stylesheet.ts'
 import { workflowSection } from './html/workflow.ts'
 import { type Content, type Markup, markup } from './markup.ts'
@@ -13,9 +13,12 @@ const verdicts = { passed: 'Passed', failed: 'Failed', inconclusive: 'Inconclusi
 
 const statuses: Record<RuleStatus, { label: string; meaning: string }> = {
   violated: { label: '✗ Violated', meaning: 'some sequence of requests breaks it' },
-  unexercised: { label: '! Unexercised', meaning: 'no scenario puts it to the test' },
+  unexercised: {
+    label: '! Unexercised',
+    meaning: 'no scenario puts it to the test, or none does for one of its actions',
+  },
   unknown: { label: '? Unknown', meaning: 'the search ended, at a limit or after a failure, before it was settled' },
-  holds: { label: '✓ Holds', meaning: 'no sequence of requests in the scenarios breaks it' },
+  holds: { label: '✓ Holds', meaning: 'no sequence of requests that the check covers breaks it' },
 }
 
 export function renderHtml(report: Report, title: string): string {
@@ -32,6 +35,7 @@ export function renderHtml(report: Report, title: string): string {
 ${header(report, title)}
 <main>
 ${findingsSection(report)}
+${warningsSection(report)}
 ${rulesSection(report.rules)}
 ${changesSection(report)}
 ${workflowSection(report)}
@@ -45,9 +49,11 @@ ${partsSection(report.parts)}
 
 function header(report: Report, title: string): Markup {
   const unsettled = words.rulesWith(report, 'unknown').length
+  const warnings = report.warnings?.length ?? 0
   const figures = [
     ['Rules that hold', `${words.rulesWith(report, 'holds').length} of ${report.rules.length}`],
     ...(unsettled > 0 ? [['Rules not settled', words.number(unsettled)]] : []),
+    ...(warnings > 0 ? [['Warnings', markup`<a href="#warnings">${words.number(warnings)}</a>`]] : []),
     ['Scenarios', words.number(report.scenarios.length)],
     ['States explored', words.number(words.totalStates(report))],
     ...(report.against ? [['Compared with', `version ${report.against.version}`]] : []),
@@ -60,41 +66,69 @@ function header(report: Report, title: string): Markup {
 <dl>${figures.map(([name, value]) => markup`<div><dt>${name}</dt><dd>${value}</dd></div>`)}</dl>
 </div>
 <p class="lead">The policy allows or denies each request to an account. The rules say what must be true of any sequence of requests.
-The check tries the requests of each scenario in every order, and speaks only for <a href="#coverage">those users and values</a>.</p>
+${scope(report)}</p>
 </header>`
+}
+
+function scope({ values, verdict }: Report): Markup {
+  if (values === 'all') {
+    return markup`The check tries requests from each scenario's users in every order, also with values that no scenario lists.
+It speaks only for <a href="#coverage">those users, and the values and bounds given below</a>.`
+  }
+  return markup`The check tries the requests of each scenario in every order, and speaks only for <a href="#coverage">those users and values</a>.
+${verdict === 'passed' && 'To try values that the scenarios do not list, check with --all-values.'}`
 }
 
 function findingsSection(report: Report): Content {
   const ruleFindings = (status: RuleStatus): Content[] =>
-    report.rules.map((rule, index) => rule.status === status && ruleFinding(rule, index))
+    report.rules.map((rule, index) => rule.status === status && ruleFinding(rule, index, report))
   const findings = [
     ...ruleFindings('violated'),
-    ...report.errors.map(errorFinding),
+    ...report.errors.map((error) => errorFinding(error, report)),
     ...ruleFindings('unexercised'),
     ...report.neverAllowed.map((action) => finding('failed', 'Action never allowed', words.whyNeverAllowed(action))),
     ...words.stoppedParts(report).map(({ part, stop }) => {
       const growing = stop.growing.map((text) => markup`<p>Growing: ${text}</p>`)
-      return finding('inconclusive', 'The search ended early', words.stopSentence(part, stop), growing)
+      const body = [growing, helpLine(words.stopHelp(stop))]
+      return finding('inconclusive', 'The search ended early', words.stopSentence(part, stop), body)
     }),
   ].filter(Boolean)
-  const hasDiagram = [...report.rules, ...report.errors].some(({ counterexample }) => counterexample)
-  const lead = hasDiagram && markup`<p class="lead">${howToRead}</p>`
+  const drawn = [...report.rules, ...report.errors].flatMap(({ counterexample }) => counterexample ?? [])
+  const hasTotals = drawn.some(({ totals }) => totals?.length)
+  const lead = drawn.length > 0 && markup`<p class="lead">${howToRead}${hasTotals && howToReadTotals}</p>`
   return findings.length > 0 && markup`<section id="findings"><h2>What was found</h2>${lead}${findings}</section>`
 }
+
+function warningsSection({ warnings = [], values }: Report): Content {
+  const cards = warnings.map((warning) => {
+    const body = markup`${helpLine(warning.help)}
+${warning.example && sequenceDiagram(warning.example, { mark: words.warningMark, tone: 'warned', values })}
+${warning.at && markup`<p class="source">at ${words.place(warning.at)}</p>`}`
+    return finding('warned', words.warningTitle(warning), warning.message, body)
+  })
+  return (
+    cards.length > 0 &&
+    markup`<section id="warnings"><h2>Warnings</h2>
+<p class="lead">A warning does not change the verdict. It shows where the verdict may mean less than it seems to.
+${warnings.some(({ example }) => example) && howToRead}</p>${cards}</section>`
+  )
+}
+
+const helpLine = (help: string | undefined): Content => help !== undefined && markup`<p><b>Help:</b> ${help}</p>`
 
 function finding(tone: string, label: Content, heading: string, body?: Content, id?: string): Markup {
   return markup`<article class="card ${tone}"${id && markup` id="${id}"`}>
 <p class="kicker">${label}</p><h3>${heading}</h3>${body}</article>\n`
 }
 
-function ruleFinding(rule: RuleReport, index: number): Markup {
+function ruleFinding(rule: RuleReport, index: number, { values }: Report): Markup {
   const places = [
     words.carriedFrom(rule),
     rule.at && `rule at ${words.place(rule.at)}`,
     rule.actionAt && `action at ${words.place(rule.actionAt)}`,
   ].filter(Boolean)
   const body = markup`${rule.status === 'unexercised' && markup`<p>${words.whyUnexercised(rule)}</p>`}
-${rule.counterexample && sequenceDiagram(rule.counterexample, words.offence(rule), 'failed')}
+${rule.counterexample && sequenceDiagram(rule.counterexample, { mark: words.offence(rule), tone: 'failed', values })}
 <p class="source">${places.join(' · ')}</p>`
   return finding(
     'failed',
@@ -105,11 +139,11 @@ ${rule.counterexample && sequenceDiagram(rule.counterexample, words.offence(rule
   )
 }
 
-function errorFinding(error: ErrorReport): Markup {
-  const body = markup`${error.help !== undefined && markup`<p>${error.help}</p>`}
-${error.counterexample && sequenceDiagram(error.counterexample, words.evaluationOffence, 'failed')}
+function errorFinding(error: ErrorReport, { values }: Report): Markup {
+  const body = markup`${helpLine(error.help)}
+${error.counterexample && sequenceDiagram(error.counterexample, { mark: words.errorOffence(error), tone: 'failed', values })}
 ${error.at && markup`<p class="source">at ${words.place(error.at)}</p>`}`
-  return finding('failed', error.counterexample ? 'Evaluation can fail' : 'Refused', error.message, body)
+  return finding('failed', words.errorTitle(error), error.message, body)
 }
 
 function rulesSection(rules: readonly RuleReport[]): Content {
@@ -130,10 +164,10 @@ function rulesSection(rules: readonly RuleReport[]): Content {
   )
 }
 
-function changesSection({ against, parts }: Report): Content {
+function changesSection({ against, parts, values }: Report): Content {
   if (!against || parts.length === 0) return undefined
   const changes = against.changes.map((change, index) => {
-    const diagram = sequenceDiagram(change.example, words.changeMark(change), 'changed')
+    const diagram = sequenceDiagram(change.example, { mark: words.changeMark(change), tone: 'changed', values })
     return finding('changed', words.changeKinds[change.kind], words.changeSentence(change), diagram, `change-${index}`)
   })
   const rows = against.changes.map(

@@ -6,7 +6,7 @@ import { renderDiagnostics } from './diagnostics.ts'
 import { type Markup, markup } from './markup.ts'
 import { oneLine } from './printable.ts'
 import { plain } from './style.ts'
-import { errorBlock, ruleBlock, stopBlock } from './text.ts'
+import { errorBlock, ruleBlock, stopBlock, warningBlock } from './text.ts'
 import { place, stoppedParts, verdictReason, whyNeverAllowed } from './wording.ts'
 
 interface Case {
@@ -14,6 +14,8 @@ interface Case {
   readonly name: string
   readonly at?: Location
   readonly problem?: { kind: 'failure' | 'error' | 'skipped'; message: string; lines: readonly string[] }
+  /** What a passing case prints. */
+  readonly output?: readonly string[]
 }
 
 export function renderJunit(report: Report, title: string): string {
@@ -24,7 +26,12 @@ export function renderJunit(report: Report, title: string): string {
   const actions = report.neverAllowed.map((action): Case => {
     return { group: 'actions', name: action, problem: { kind: 'failure', message: whyNeverAllowed(action), lines: [] } }
   })
-  const cases = [...report.rules.map(ruleCase), ...errors, ...actions]
+  const warnings = (report.warnings ?? []).map((warning): Case => {
+    // CI servers merge cases of one name, and one message may be given for several places.
+    const name = warning.at ? `${warning.message} (${place(warning.at)})` : warning.message
+    return { group: 'warnings', name, at: warning.at, output: warningBlock(warning, plain) }
+  })
+  const cases = [...report.rules.map(ruleCase), ...errors, ...actions, ...warnings]
   if (report.verdict === 'inconclusive') {
     const lines = stoppedParts(report).flatMap((stopped) => stopBlock(stopped, plain))
     const message = `Inconclusive: ${verdictReason(report)}`
@@ -64,11 +71,14 @@ ${cases.map((item) => renderCase(item, title))}  </testsuite>
 `.text
 }
 
-function renderCase({ group, name, at, problem }: Case, title: string): Markup {
+function renderCase({ group, name, at, problem, output }: Case, title: string): Markup {
   const attributes = markup`classname="${title}.${group}" name="${name}"${at && markup` file="${at.file}" line="${at.line}"`}`
-  if (!problem) return markup`    <testcase ${attributes}/>\n`
-  const lines = problem.lines.map((line) => markup`${line}\n`)
+  if (!problem && !output) return markup`    <testcase ${attributes}/>\n`
+  const lines = (problem?.lines ?? output)?.map((line) => markup`${line}\n`)
+  const body = problem
+    ? markup`<${problem.kind} message="${problem.message}">${lines}</${problem.kind}>`
+    : markup`<system-out>${lines}</system-out>`
   return markup`    <testcase ${attributes}>
-      <${problem.kind} message="${problem.message}">${lines}</${problem.kind}>
+      ${body}
     </testcase>\n`
 }

@@ -1,8 +1,17 @@
 /** The report for a terminal. The verdict comes last, where the eye lands. */
 
-import type { Counterexample, ErrorReport, PartReport, Report, RuleReport, RuleStatus } from '../checker/report.ts'
+import type {
+  Counterexample,
+  ErrorReport,
+  PartReport,
+  Report,
+  RuleReport,
+  RuleStatus,
+  Warning,
+} from '../checker/report.ts'
 import { oneLine, printable } from './printable.ts'
-import { tellStart, tellSteps } from './steps.ts'
+import { type Row, rowsOf } from './rows.ts'
+import { tellStart } from './steps.ts'
 import type { Style, Tone } from './style.ts'
 import * as words from './wording.ts'
 
@@ -28,17 +37,20 @@ const indent = (lines: Block): Block => lines.map((line) => `  ${line}`)
 
 export function renderText(report: Report, style: Style, options: { verbose?: boolean } = {}): string {
   const [verdict, tone] = verdicts[report.verdict]
+  const showsScope = report.verdict !== 'failed' || options.verbose
   const blocks: Block[] = [
     ruleList(report.rules, style),
     ...(options.verbose ? report.parts.map((part, index) => partBlock(part, index, style)) : []),
     ...changeBlocks(report, style),
+    ...(report.warnings ?? []).map((warning) => warningBlock(warning, style)),
     ...words.rulesWith(report, 'violated').map((rule) => ruleBlock(rule, style)),
     ...report.errors.map((error) => errorBlock(error, style)),
     ...words.rulesWith(report, 'unexercised').map((rule) => ruleBlock(rule, style)),
     report.neverAllowed.map((action) => `${style('!', 'bad')} ${style(words.whyNeverAllowed(action))}`),
     ...words.stoppedParts(report).map((stopped) => stopBlock(stopped, style)),
-    report.verdict === 'failed' && !options.verbose ? [] : report.notes.map((note) => style(note, 'faint')),
-    [...coverage(report, style), `${style(verdict, tone)} ${style(words.verdictReason(report))}`],
+    showsScope ? report.notes.map((note) => style(note, 'faint')) : [],
+    showsScope ? coverage(report, style) : [],
+    [...effort(report, style), `${style(verdict, tone)} ${style(words.closingWords(report))}`],
   ]
   return blocks
     .filter((block) => block.length > 0)
@@ -48,20 +60,26 @@ export function renderText(report: Report, style: Style, options: { verbose?: bo
 
 /** Numbered steps, with `mark` beside the last. */
 export function renderSteps(counterexample: Counterexample, style: Style, mark?: string): Block {
-  const steps = tellSteps(counterexample.steps)
-  const requests = steps.filter((step) => step.kind === 'request')
+  const rows = rowsOf(counterexample)
+  const requests = rows.filter((row) => row.kind === 'request')
   const widthOf = (texts: string[]): number =>
     texts.reduce((most, text) => Math.max(most, Math.min(widestColumn, printable(text).length)), 0)
   const userWidth = widthOf(requests.map((step) => step.user))
   const requestWidth = widthOf(requests.map((step) => step.request))
-  const lines = steps.map((step, index) => {
-    const number = `${index + 1}.`.padStart(String(steps.length).length + 1)
-    if (step.kind === 'event') return `${number} ${style(step.text, 'unsure')}`
-    const answer = style(step.answer, step.allowed ? 'good' : 'unsure')
-    return `${number} ${style(step.user).padEnd(userWidth)}  ${style(step.request).padEnd(requestWidth)}  ${answer}`
+  const tell = (row: Row): string => {
+    if (row.kind !== 'request') return style(row.text, row.kind === 'fold' ? 'faint' : 'unsure')
+    const answer = style(row.answer, row.allowed ? 'good' : 'unsure')
+    return `${style(row.user).padEnd(userWidth)}  ${style(row.request).padEnd(requestWidth)}  ${answer}`
+  }
+  const lines = rows.map((row) => {
+    const number = (row.kind === 'fold' ? '…' : `${row.number}.`).padStart(
+      String(counterexample.steps.length).length + 1,
+    )
+    return `${number} ${tell(row)}${row.totals === '' ? '' : `  ${style(`[${row.totals}]`)}`}`
   })
   if (mark !== undefined && lines.length > 0) lines.push(`${lines.pop()}  ${style(`← ${mark}`, 'bad')}`)
-  return [style(`${tellStart(counterexample)}:`), ...indent(lines)]
+  const caveat = counterexample.mayBeShorter ? [style(words.mayBeShorter, 'faint')] : []
+  return [style(`${tellStart(counterexample)}:`), ...indent(lines), ...caveat]
 }
 
 function ruleList(rules: readonly RuleReport[], style: Style): Block {
@@ -87,17 +105,23 @@ export function ruleBlock(rule: RuleReport, style: Style): Block {
 }
 
 export function errorBlock(error: ErrorReport, style: Style): Block {
-  const lines = error.counterexample ? renderSteps(error.counterexample, style, words.evaluationOffence) : []
+  const lines = error.counterexample ? renderSteps(error.counterexample, style, words.errorOffence(error)) : []
   if (error.help !== undefined) lines.push(`${style('help:', 'good')} ${style(error.help)}`)
   const origin = error.at ? ` ${style(`(${words.place(error.at)})`, 'faint')}` : ''
   return [`${style(`✗ ${error.message}`, 'bad')}${origin}`, ...indent(lines)]
 }
 
+export function warningBlock({ message, help, at, example }: Warning, style: Style): Block {
+  const lines = example ? renderSteps(example, style, words.warningMark) : []
+  if (help !== undefined) lines.push(`${style('help:', 'good')} ${style(help)}`)
+  const origin = at ? ` ${style(`(${words.place(at)})`, 'faint')}` : ''
+  return [`${style('warning:', 'unsure')} ${style(message)}${origin}`, ...indent(lines)]
+}
+
 export function stopBlock({ part, stop }: words.StoppedPart, style: Style): Block {
   const lines = stop.growing.map((growing) => style(`Growing: ${growing}`))
-  if (stop.growing.length > 0 && stop.limit !== 'interrupted') {
-    lines.push(`${style('help:', 'good')} bound the requests that feed it with \`times\`, or try fewer values`)
-  }
+  const help = words.stopHelp(stop)
+  if (help) lines.push(`${style('help:', 'good')} ${style(help)}`)
   return [`${style('?', 'unsure')} ${style(words.stopSentence(part, stop))}`, ...indent(lines)]
 }
 
@@ -128,6 +152,15 @@ function changeBlocks({ against, parts }: Report, style: Style): Block[] {
 }
 
 function coverage(report: Report, style: Style): Block {
+  return report.scenarios.flatMap((scenario) => {
+    const { summary } = scenario.covers
+    const sampled = indent(words.sampledPhrases(scenario).map((phrase) => style(`Only sampled: ${phrase}`, 'unsure')))
+    if (summary === undefined) return sampled
+    return [style(`Scenario ${scenario.id} covers: ${summary}${words.shortfall(report, scenario)}`), ...sampled]
+  })
+}
+
+function effort(report: Report, style: Style): Block {
   if (report.parts.length === 0) return []
   const states = words.count(words.totalStates(report), 'state')
   const scenarios = words.count(report.scenarios.length, 'scenario')

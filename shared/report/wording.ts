@@ -1,7 +1,17 @@
 /** A report's findings as sentences, so that every format says the same. Nothing here is escaped. */
 
 import type { Location } from '../bundle/diagnostic.ts'
-import type { Change, PartReport, Report, RuleReport, RuleStatus, Stop } from '../checker/report.ts'
+import type {
+  Change,
+  ErrorReport,
+  PartReport,
+  Report,
+  RuleReport,
+  RuleStatus,
+  ScenarioReport,
+  Stop,
+  Warning,
+} from '../checker/report.ts'
 
 /** `toLocaleString` would load the locale data, which takes longer than a small check. */
 export const number = (value: number): string => String(value).replace(/\B(?=(\d{3})+$)/g, ',')
@@ -23,16 +33,19 @@ export function totalStates(report: Report): number {
 export function verdictReason(report: Report): string {
   if (report.verdict === 'passed') {
     const rules = report.rules.length === 1 ? 'the rule holds' : `all ${report.rules.length} rules hold`
-    return `${rules} in every sequence of requests that the scenarios describe.`
+    if (report.values !== 'all') return `${rules} in every sequence of requests that the scenarios describe.`
+    const sampled = report.scenarios.some(({ covers }) => covers.sampled?.length)
+    return `${rules} in every sequence of requests within what is covered.${sampled ? ' Some values were only sampled.' : ''}`
   }
   if (report.verdict === 'inconclusive') {
     return 'nothing was found wrong, but the search ended early. This is not a pass.'
   }
-  const failures = report.errors.filter((error) => error.counterexample).length
+  const errors = (kind: ErrorKind): number => report.errors.filter((error) => kindOf(error) === kind).length
   const findings: [number, string, string][] = [
     [rulesWith(report, 'violated').length, 'rule is violated', 'rules are violated'],
-    [failures, 'evaluation can fail', 'evaluations can fail'],
-    [report.errors.length - failures, 'problem stops the check', 'problems stop the check'],
+    [errors('evaluation'), 'evaluation can fail', 'evaluations can fail'],
+    [errors('negative-total'), 'total can take a negative amount', 'totals can take a negative amount'],
+    [errors('refusal'), 'problem stops the check', 'problems stop the check'],
     [rulesWith(report, 'unexercised').length, 'rule is unexercised', 'rules are unexercised'],
     [report.neverAllowed.length, 'action is never allowed', 'actions are never allowed'],
   ]
@@ -40,14 +53,61 @@ export function verdictReason(report: Report): string {
   return `${found.join('; ')}.`
 }
 
+const allValuesHint = 'To try the values that they do not list, check with --all-values.'
+
+/** The verdict's reason, with what else a reader of that one line should know. */
+export function closingWords(report: Report): string {
+  const warnings = report.warnings?.length ?? 0
+  const sentences = [verdictReason(report)]
+  if (warnings > 0) sentences.push(`There ${warnings === 1 ? 'is' : 'are'} ${count(warnings, 'warning')}.`)
+  if (report.verdict === 'passed' && report.values !== 'all') sentences.push(allValuesHint)
+  return sentences.join(' ')
+}
+
 /** What is wrong with the last step of a rule's counterexample. */
 export function offence(rule: RuleReport): string {
   return `the rule says this must be ${rule.expects === 'allow' ? 'allowed' : 'denied'}`
 }
 
-export const evaluationOffence = 'evaluation fails here'
+type ErrorKind = NonNullable<ErrorReport['kind']> | 'evaluation' | 'refusal'
+
+const kindOf = (error: ErrorReport): ErrorKind => error.kind ?? (error.counterexample ? 'evaluation' : 'refusal')
+
+const errorTitles: Record<ErrorKind, string> = {
+  evaluation: 'Evaluation can fail',
+  'negative-total': 'A total can take a negative amount',
+  refusal: 'The bundle is refused',
+}
+
+export const errorTitle = (error: ErrorReport): string => errorTitles[kindOf(error)]
+
+export function errorOffence(error: ErrorReport): string {
+  return error.kind === 'negative-total' ? 'adds a negative amount' : 'evaluation fails here'
+}
+
+export const mayBeShorter = 'A shorter sequence may exist: a limit ended the search for one.'
+
+const warningTitles: Record<Warning['kind'], string> = {
+  'rule-misses-action': 'a rule never applies to one of its actions',
+  'default-untried': 'a default is never tried',
+  'paths-cut-short': 'paths were cut short',
+  'unknown-role': 'an unknown role',
+  'refused-before-policy': 'a request is refused before the policy runs',
+}
+
+/** A newer platform may send a kind that this release does not know. */
+export const warningTitle = ({ kind }: Warning): string =>
+  `Warning: ${Object.hasOwn(warningTitles, kind) ? warningTitles[kind] : kind}`
+
+/** Beside the last step of a warning's example. */
+export const warningMark = 'the rule says this must be allowed'
 
 export function whyUnexercised(rule: RuleReport): string {
+  const missed = rule.neverAppliesTo ?? []
+  if (missed.length > 0) {
+    const these = missed.length === 1 ? 'that action' : 'those actions'
+    return `The rule names ${missed.join(', ')}, but never applies to ${these} in any scenario. Mend its patterns, add a scenario in which it does, or take ${these} out of the rule.`
+  }
   return rule.expects === 'possible'
     ? 'No scenario can reach the sequence that this rule says is possible. Either the policy prevents it, or the scenarios lack its requests.'
     : 'The rule applies to no request in any scenario, so nothing is known of it. Add requests that reach it, or mend its patterns.'
@@ -88,6 +148,24 @@ const stopCauses: Record<Stop['limit'], string> = {
 export function stopSentence(part: PartReport, stop: Stop): string {
   const reached = `Every sequence of up to ${count(stop.depth, 'step')} was explored.`
   return `${partName(part)}: the search ${stopCauses[stop.limit]} after ${count(part.states, 'state')}. ${reached}`
+}
+
+export function stopHelp({ limit, growing }: Stop): string | undefined {
+  if (limit === 'arithmetic')
+    return 'simplify the arithmetic on the values of requests, or lower the `times` of those that feed it'
+  if (limit === 'interrupted' || growing.length === 0) return undefined
+  return 'bound the requests that feed it with `times`, or try fewer values'
+}
+
+/** What is added to a scenario's summary where the search did not get through all of it. */
+export function shortfall({ verdict, parts }: Report, { id }: ScenarioReport): string {
+  const stopped = parts.some((part) => part.scenario === id && part.kind !== 'comparison' && part.stopped)
+  // A report that was cut to size has no parts to tell which scenario it was.
+  return verdict !== 'passed' && (stopped || parts.length === 0) ? ' (not all of it was searched)' : ''
+}
+
+export function sampledPhrases({ covers }: ScenarioReport): string[] {
+  return (covers.sampled ?? []).map(({ what, at }) => (at ? `${what} (${place(at)})` : what))
 }
 
 export interface StoppedPart {
@@ -133,10 +211,11 @@ export function changeMark(change: Change): string {
   return change.kind === 'other-response' ? 'the response was different' : `was ${decidedAs(change.before)}`
 }
 
-export function changesSummary({ changes, changesComplete }: NonNullable<Report['against']>): string {
+export function changesSummary({ changes, changesComplete, comparedWithin }: NonNullable<Report['against']>): string {
   const found = changes.length === 0 ? 'No decision' : count(changes.length, 'kind of decision', 'kinds of decision')
   const differ = `${found} ${changes.length > 1 ? 'differ' : 'differs'}`
-  return changesComplete
+  const summary = changesComplete
     ? `${differ} in the scenarios, with each version deciding from the start.`
     : `${differ} in what was compared. The comparison ended early, so there may be more.`
+  return comparedWithin === undefined ? summary : `${summary} The comparison covers ${comparedWithin}.`
 }

@@ -1,4 +1,4 @@
-/** Real reports, in Chromium where there is one. Set SCREENSHOTS to a folder to keep pictures of the pages. */
+/** Reports in Chromium where there is one. Set SCREENSHOTS to a folder to keep pictures of the pages. */
 
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
@@ -10,6 +10,7 @@ import { renderHtml } from '../../shared/report/html.ts'
 import { renderJunit } from '../../shared/report/junit.ts'
 import { chromiumPath, launchChromium } from '../support/chromium.ts'
 import { workspace } from '../support/command.ts'
+import { everyField } from '../support/hand-reports.ts'
 import { endless, overspending, renamed, wallet, weakened } from '../support/small-bundles.ts'
 
 const markup = '</style></title><img src=x onerror="window.ran=1"><b id="own">&amp;]]>'
@@ -115,6 +116,33 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     expect(await page.locator('.verdict').innerText()).toMatch(/^Inconclusive.*hold\s+0 of 1\s+Rules not settled\s+1/s)
   })
 
+  test('with all values, the page has folds, totals, warnings and what each scenario covers', async () => {
+    const page = await open(everyField(), 'wallet')
+    expect(await texts(page, '#rule-0 .number')).toEqual(['1', '9', '10', '11', '20', '21'])
+    expect(await texts(page, '#rule-0 .fold span')).toEqual([
+      '7 more steps (2–8) like step 1, but with amount from 2 to 8; other values of payee',
+      '8 more steps (12–19) like steps 10–11, 4 times over, but with other waits',
+    ])
+    expect(await texts(page, '#rule-0 .totals')).toEqual([1, 36, 45, 0, 5, 25, 101].map((sum) => `sent = ${sum}`))
+    expect(await texts(page, '#warnings h3')).toEqual(everyField().warnings.map(({ message }) => message))
+    expect(await texts(page, '#warnings figcaption')).toEqual(['In scenario s, this takes 1 step.'])
+    expect((await texts(page, '#coverage .card > p')).slice(1)).toEqual([
+      'Covers: every amount; 3 new values of payee; every instant; up to 4 pay',
+      'Only sampled: the product `a * b` (w.yaml:3:5)',
+      'Users: ann',
+      'Time: every instant from 2026-01-01T00:00:00Z to 2026-01-08T00:00:00Z',
+      'Context, which may change at any moment:\nrate: every value\nalert: false, true',
+    ])
+    expect(await texts(page, '#coverage .card td .values')).toEqual([
+      'amount: every value',
+      'payee: "shop", up to 3 new values held at once',
+      'allowed up to 4 times',
+      'up to 2 denials that change something',
+      'added by the check',
+    ])
+    expect(await page.locator('header').innerText()).not.toContain('those users and values')
+  })
+
   test("markup in a tenant's text stays text", async () => {
     const page = await open(odd, markup)
     expect(await page.locator('img, #own').count()).toBe(0)
@@ -160,11 +188,13 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     ['print', { colorScheme: 'dark', media: 'print' }, 680],
     ['phone', { colorScheme: 'light' }, 390],
   ])('it can be read in %s, and fits the width', async (name, media, width) => {
-    const page = await open(banking, 'online-banking', media, width)
-    if (process.env.SCREENSHOTS)
-      await page.screenshot({ path: `${process.env.SCREENSHOTS}/${name}.png`, fullPage: true })
-    const { contrast, ...layout } = await page.evaluate(measure)
-    expect(contrast).toBeGreaterThan(4.5)
-    expect(layout).toEqual({ dark: name === 'dark', overflow: 0 })
+    for (const [title, report] of Object.entries({ 'online-banking': banking, 'all-values': everyField() })) {
+      const page = await open(report, title, media, width)
+      if (process.env.SCREENSHOTS)
+        await page.screenshot({ path: `${process.env.SCREENSHOTS}/${title}-${name}.png`, fullPage: true })
+      const { contrast, ...layout } = await page.evaluate(measure)
+      expect(contrast).toBeGreaterThan(4.5)
+      expect(layout).toEqual({ dark: name === 'dark', overflow: 0 })
+    }
   })
 })

@@ -30,7 +30,7 @@ code { font: .88em ui-monospace, SFMono-Regular, Menlo, Consolas, "DejaVu Sans M
 summary { cursor: pointer; color: var(--accent); margin-bottom: .5rem; }
 .passed, .holds, .allowed { --tone: var(--good); --wash: var(--good-wash); }
 .failed, .violated, .unexercised { --tone: var(--bad); --wash: var(--bad-wash); }
-.inconclusive, .unknown, .denied { --tone: var(--unsure); --wash: var(--unsure-wash); }
+.inconclusive, .warned, .unknown, .denied { --tone: var(--unsure); --wash: var(--unsure-wash); }
 .changed { --tone: var(--accent); --wash: var(--accent-wash); }
 .kicker { color: var(--tone, var(--faint)); font-size: .85rem; font-weight: 600; }
 .lead { color: var(--faint); font-size: .92rem; margin-bottom: .75rem; break-after: avoid; break-inside: avoid; }
@@ -47,6 +47,7 @@ summary { cursor: pointer; color: var(--accent); margin-bottom: .5rem; }
 .card > p + p, .card > h3 + p { margin-top: .25rem; }
 .notes { padding-left: 1.2rem; font-size: .92rem; }
 .values { display: block; }
+.sampled b { color: var(--unsure); }
 
 table { width: 100%; border-collapse: collapse; font-size: .92rem; }
 section > table, details > table { background: var(--card); border: 1px solid var(--line); }
@@ -92,9 +93,11 @@ th { color: var(--faint); font-size: .8rem; border-top: 0; }
 .exchange p::after, .tree li::after { content: ""; position: absolute; border: 5px solid transparent; }
 .exchange .request::after { right: 0; bottom: -6px; border-left: 10px solid var(--ink); border-right: 0; }
 .exchange .answer::after { left: 0; bottom: -6px; border-right: 10px solid var(--tone); border-left: 0; }
-.event { grid-column: 2 / -2; margin: .4rem -1.25rem 0; padding: .2rem .75rem; display: flex; flex-wrap: wrap; gap: 0 1rem; justify-content: center;
+.event, .fold { grid-column: 2 / -2; margin: .4rem -1.25rem 0; padding: .2rem .75rem; display: flex; flex-wrap: wrap; gap: 0 1rem; justify-content: center;
   font-size: .9rem; background: var(--unsure-wash); border: 1px solid var(--unsure); border-radius: .4rem; }
 .event .mark { margin: 0; }
+.fold { color: var(--faint); background: var(--card); border: 1px dashed var(--stroke); }
+.totals { align-self: center; padding: 0 .4rem; color: var(--ink); font-weight: 400; background: var(--card); border: 1px solid var(--stroke); border-radius: .3rem; }
 
 .workflow { overflow-x: auto; }
 .workflow figcaption { font-weight: 600; margin-bottom: .25rem; }
