@@ -19,9 +19,11 @@ export type { SimulatedDecision, Simulation } from './shared/simulation.ts'
 export type BundleSource = string | readonly SourceFile[]
 
 export interface CheckOptions {
+  /** Tries every value, as if the bundle said `values: all`. */
+  readonly allValues?: boolean
   /** The bundle to treat as live. */
   readonly against?: BundleSource
-  /** Its rules and scenarios to take out of force. */
+  /** Its rules and scenarios to take out of force. `values:all` drops its `values: all`. */
   readonly retire?: readonly string[]
   readonly limits?: { readonly states?: number; readonly memoryBytes?: number; readonly milliseconds?: number }
 }
@@ -30,9 +32,10 @@ const filesOf = (source: BundleSource): readonly SourceFile[] =>
   typeof source === 'string' ? readBundleFiles(source) : source
 
 /** What `pathwarden check --json` prints, worked out on one thread. Rejects with `InvalidBundle`. */
-export async function check(bundle: BundleSource, { against, retire, limits }: CheckOptions = {}): Promise<Report> {
-  const active = against === undefined ? undefined : firstRelease(filesOf(against))
-  return checkFiles({ files: filesOf(bundle), version: active ? 2 : 1, active, retire }, { limits })
+export async function check(bundle: BundleSource, options: CheckOptions = {}): Promise<Report> {
+  const { allValues, against, retire, limits } = options
+  const active = against === undefined ? undefined : firstRelease(filesOf(against), allValues)
+  return checkFiles({ files: filesOf(bundle), version: active ? 2 : 1, active, retire, allValues }, { limits })
 }
 
 /** What `pathwarden check` prints. */
@@ -40,6 +43,7 @@ export const formatReport = (report: Report): string => renderText(report, plain
 
 /** An account in memory to send requests to. Its secrets are plain test strings. Throws `InvalidBundle`. */
 export function simulate(bundle: BundleSource, start: SimulationStart = {}): Simulation {
-  const read = readBundle(filesOf(bundle))
+  // A simulation uses no scenario's requests, so it takes whatever a check of all values takes.
+  const read = readBundle(filesOf(bundle), undefined, true)
   return new Simulator(read, scenarioNamed(read, start.scenario), start)
 }

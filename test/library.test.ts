@@ -1,7 +1,7 @@
 import * as library from 'pathwarden'
 import { check, formatReport, InvalidBundle, InvalidInput, simulate } from 'pathwarden'
 import { expect, test } from 'vitest'
-import { endless, invalid, wallet, weakened } from './support/small-bundles.ts'
+import { endless, invalid, unlisted, wallet, weakened } from './support/small-bundles.ts'
 
 const files = (text) => [{ name: 'w.yaml', text }]
 
@@ -15,6 +15,17 @@ test('`check` takes the options of the command', async () => {
   expect(await check(files(weakened), { against, retire: ['limit'] })).toMatchObject({ verdict: 'passed' })
   expect(await check(files(endless), { limits: { states: 100 } })).toMatchObject({ verdict: 'inconclusive' })
   await expect(check(files(invalid))).rejects.toThrow(InvalidBundle)
+})
+
+test('`allValues` lets both bundles list no requests, and `simulate` needs none', async () => {
+  await expect(check(files(unlisted))).rejects.toThrow(InvalidBundle)
+  expect(await check(files(unlisted), { allValues: true, against: files(unlisted) })).toHaveProperty(
+    'against.version',
+    1,
+  )
+  for (const text of [unlisted, `values: all\n${unlisted}`]) {
+    expect(simulate(files(text)).decide({ user: 'ann', action: 'send', params: { amount: 7 } }).decision).toBe('allow')
+  }
 })
 
 test('`simulate` decides on an account of your own, and bad input changes nothing', () => {

@@ -68,7 +68,8 @@ function record(report: Report, outputs: Outputs, title: string, files?: readonl
 
 function actionPlaces(files: readonly SourceFile[] | undefined): (name: string) => Location | undefined {
   try {
-    const actions = files && readBundle(files).policy.actions
+    // The check may have tried all values, though the bundle does not say so.
+    const actions = files && readBundle(files, undefined, true).policy.actions
     return (name) => actions?.get(name)?.at
   } catch (error) {
     // A newer platform may have accepted what this release cannot read.

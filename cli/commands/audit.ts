@@ -11,17 +11,19 @@ Makes small changes to the policy, and lists those that change a decision and th
 that catch nothing that others miss, conditions that are never false, and bounds that no scenario comes near.
 To explain a finding, write \`# audit: WHY\` on its line, or alone on the line above.
 
+  --all-values        try every value, as if the bundle said \`values: all\`
   --strict            exit with 1 if a finding is not explained
   --json              print the findings as JSON
 
 Exit code: 0 done, 1 the bundle fails its check, 2 invalid bundle or usage, 3 its check is inconclusive.`
 
-const options = { strict: { type: 'boolean' }, json: { type: 'boolean' } } as const
+const options = { 'all-values': { type: 'boolean' }, strict: { type: 'boolean' }, json: { type: 'boolean' } } as const
 
 export async function run(args: string[]): Promise<number> {
   const { values: flags, positionals } = parseArguments(args, options, ['BUNDLE'])
   const status = statusLine()
   const result = await audit(readBundleFiles(positionals[0]), {
+    allValues: flags['all-values'],
     onProgress: (done, all) => status.show(`Auditing: ${done} of ${all} changes tried.`),
   }).finally(status.clear)
 

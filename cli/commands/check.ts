@@ -17,8 +17,9 @@ export const usage = `Usage: pathwarden check BUNDLE [OPTIONS]
 
 Checks a bundle, which is one file or a folder, against its rules.
 
+  --all-values        try every value, as if the bundle said \`values: all\`
   --against OLD       treat bundle OLD as live: its rules carry over, and the upgrade is checked
-  --retire NAME       take a rule or scenario of OLD out of force; may be repeated
+  --retire NAME       take a rule or scenario of OLD, or its values:all, out of force; may be repeated
   --watch             check again whenever a file changes
   --max-states N      states for each part of the search (default ${checkLimits.states})
   --max-memory MIB    memory, in MiB (default ${checkLimits.memoryBytes / MiB})
@@ -29,6 +30,7 @@ Exit code: 0 passed, 1 failed, 2 invalid bundle or usage, 3 inconclusive.`
 
 const options = {
   ...outputOptions,
+  'all-values': { type: 'boolean' },
   against: { type: 'string' },
   retire: { type: 'string', multiple: true },
   watch: { type: 'boolean' },
@@ -82,8 +84,9 @@ async function checkOnce(
   const checking = recordingInvalid(flags, title, async () => {
     const files = readBundleFiles(path)
     const old = flags.against === undefined ? undefined : readBundleFiles(flags.against)
-    const active = old && firstRelease(old)
-    const input = { files, version: active ? 2 : 1, active, retire: readList(flags.retire) }
+    const allValues = flags['all-values']
+    const active = old && firstRelease(old, allValues)
+    const input = { files, version: active ? 2 : 1, active, retire: readList(flags.retire), allValues }
     const report = await checkOnAllCores(input, { limits, onProgress, signal })
     return { report, show: () => showReport(report, flags, { title, files }) }
   })

@@ -10,7 +10,7 @@ Uploads a bundle as the policy's next version, waits for its check, and prints t
 ${environmentUsage}
 
   --no-activate       only verify it
-  --retire NAME       take a rule or scenario out of force, with a key that may approve; may be repeated
+  --retire NAME       take a rule, a scenario or values:all out of force, with a key that may approve; may be repeated
 ${outputUsage}
 
 ${promotionExitUsage}`

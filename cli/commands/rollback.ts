@@ -8,7 +8,7 @@ export const usage = `Usage: pathwarden rollback [VERSION] --policy NAME [OPTION
 Sends an earlier version's bundle through the gate, as a new version. The default is the one that was active before.
 ${environmentUsage}
 
-  --retire NAME       take a newer rule or scenario out of force; may be repeated
+  --retire NAME       take a newer rule or scenario, or values:all, out of force; may be repeated
 ${outputUsage}
 
 ${promotionExitUsage}`

@@ -38,8 +38,9 @@ export async function run(args: string[]): Promise<number> {
       flags.replay ? 'a counterexample names its own scenario' : '--rule and --against need --replay',
     )
   }
-  const old = flags.against === undefined ? undefined : readBundle(readBundleFiles(flags.against))
-  const bundle = readBundle(readBundleFiles(positionals[0]), old?.policy.lineage)
+  // A run uses no scenario's requests, so it takes whatever `check --all-values` takes.
+  const old = flags.against === undefined ? undefined : readBundle(readBundleFiles(flags.against), undefined, true)
+  const bundle = readBundle(readBundleFiles(positionals[0]), old?.policy.lineage, true)
   try {
     if (flags.replay === undefined) {
       await takeTypedSteps(new Stepper(new Simulator(bundle, scenarioNamed(bundle, flags.scenario))))

@@ -28,6 +28,8 @@ const retiredNames = z
   )
   .max(platformLimits.retiredNames)
 
+const retiresAllValues = 'The name `values:all` drops a carried `values: all`.'
+
 const uploadQuery = z.object({
   activate: z.enum(['true', 'false']).default('true').describe('`false` only verifies.'),
   retire: z
@@ -36,7 +38,9 @@ const uploadQuery = z.object({
     .transform((names) => names.filter((name) => name !== ''))
     .pipe(retiredNames)
     .optional()
-    .describe('Rules and scenarios to take out of force, with commas between. Needs the scope `approve` too.'),
+    .describe(
+      `Rules and scenarios to take out of force, with commas between. ${retiresAllValues} Needs the scope \`approve\` too.`,
+    ),
 })
 
 const diagnostic = z
@@ -196,7 +200,9 @@ export function promotionRoutes(services: ManageServices): Route[] {
         summary: 'Upload the bundle of an earlier active version again',
         body: z.strictObject({
           version: z.int().min(1).optional().describe('The default is the one that was active before this one.'),
-          retire: retiredNames.optional().describe('Needs the scope `approve`.'),
+          retire: retiredNames
+            .optional()
+            .describe(`Rules and scenarios to take out of force. ${retiresAllValues} Needs the scope \`approve\`.`),
         }),
         answers: {
           202: accepted,

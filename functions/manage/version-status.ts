@@ -18,7 +18,9 @@ const verdict = z.enum(['passed', 'failed', 'inconclusive'])
 export const provenance = {
   uploadedBy: z.string().describe("A key's id."),
   approvedBy: z.string().optional().describe('The id of the key that called `activate`.'),
-  retire: z.array(z.string()).describe('Rules and scenarios that it takes out of force.'),
+  retire: z
+    .array(z.string())
+    .describe('Rules and scenarios that it takes out of force, and `values:all` if it drops that.'),
   rollbackOf: z.int().optional().describe('The version whose bundle it has.'),
 }
 
@@ -38,6 +40,8 @@ export const versionSchema = z
 export const reportSchema = z
   .looseObject({
     verdict,
+    values: z.enum(['listed', 'all']).optional().describe('Which values were tried. Where absent, those listed.'),
+    warnings: z.array(z.looseObject({ kind: z.string(), message: z.string() })).optional(),
     rules: z.array(z.looseObject({ id: z.string(), status: z.enum(['holds', 'violated', 'unexercised', 'unknown']) })),
     errors: z.array(z.looseObject({ message: z.string() })),
     neverAllowed: z.array(z.string()),

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs'
 import { describe, expect, test } from 'vitest'
 import manifest from '../../package.json' with { type: 'json' }
 import { commandPath, startProgram, workspace } from '../support/command.ts'
-import { endless, invalid, overspending, wallet } from '../support/small-bundles.ts'
+import { endless, invalid, overspending, unlisted, wallet } from '../support/small-bundles.ts'
 
 test('a bundle that passes exits with 0, and says what that covers', async () => {
   const { code, stdout } = await workspace({ 'w.yaml': wallet }).run('check w.yaml')
@@ -20,6 +20,28 @@ test("a violation exits with 1, and is shown as numbered steps under the rule's 
     2. ann  send(amount: 60)  allowed  ← the rule says this must be denied
   The last step's action is at w.yaml:5:7`)
   expect(code).toBe(1)
+})
+
+test('--all-values takes bundles that list no requests, and annotations still find their actions', async () => {
+  const never = `${wallet.replace('request.amount > 0', '"false"')}  idle: { account: { id: b, users: { bo: {} } } }`
+  const { run } = workspace({ 'w.yaml': unlisted, 'never.yaml': never })
+  const [without, against, audit, annotated] = await Promise.all([
+    run('check w.yaml'),
+    run('check w.yaml --all-values --against w.yaml --json'),
+    run('audit never.yaml --all-values'),
+    run('check never.yaml --all-values --github'),
+  ])
+  expect(without).toMatchObject({ code: 2, stderr: expect.stringContaining('the scenario has no requests') })
+  expect(JSON.parse(against.stdout)).toHaveProperty('against.version', 1)
+  expect(audit).toMatchObject({ code: 1, stdout: expect.stringContaining('allowed in no scenario') })
+  expect(annotated.stdout).toContain('::error file=never.yaml,line=5,col=7,title=Action send is never allowed')
+})
+
+test('--retire values:all drops the `values: all` of the old bundle', async () => {
+  const { run } = workspace({ 'old.yaml': `values: all\n${wallet}`, 'new.yaml': wallet })
+  const { code, stdout } = await run('check new.yaml --against old.yaml --retire values:all')
+  expect(stdout).toMatch(/Retired: values:all.*Check passed.*--all-values/s)
+  expect(code).toBe(0)
 })
 
 test('--json prints the report alone', async () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { workspace } from '../support/command.ts'
-import { overspending, renamed, wallet } from '../support/small-bundles.ts'
+import { overspending, renamed, unlisted, wallet } from '../support/small-bundles.ts'
 
 const everyKey = readFileSync('test/fixtures/every-key.yaml', 'utf8')
 const typed = (text, ...lines) => workspace({ 'w.yaml': text }).run('run w.yaml', { input: lines.join('\r\n') })
@@ -93,3 +93,29 @@ test('counterexamples with sessions, jumps of the clock and changes of context r
     expect(stdout).toContain(text)
   expect(stdout).not.toContain('decided otherwise')
 })
+
+test.each(['values: all', ''])(
+  'with `%s`, a scenario needs no requests, clock or context to run or replay',
+  async (values) => {
+    const timed = unlisted.replace('request.amount > 0', 'request.amount <= context.cap && now.getFullYear() == 2031')
+    const text = `${timed}context: { cap: int }\n${values}`
+    const { stdout } = await typed(text, 'ann send amount=1', ':context cap=1', ':wait 1826d', 'ann send amount=1')
+    expect(stdout.match(/(allowed|denied).*/g)).toEqual(['denied (positive)', 'allowed'])
+
+    const send = (amount, decision) => ({ action: 'send', user: 'ann', params: { amount }, decision })
+    const input = JSON.stringify({
+      scenario: 'day',
+      start: { now: '2031-12-31T22:59:59.999Z', context: { cap: 7 } },
+      steps: [
+        send(7, 'allow'),
+        send(8, 'deny'),
+        { context: { cap: 8 } },
+        send(8, 'allow'),
+        { wait: '1h1ms' },
+        send(1, 'deny'),
+      ],
+    })
+    const replayed = await workspace({ 'w.yaml': text }).run('run w.yaml --replay -', { input })
+    expect(replayed.stdout).toMatch(/to 2032-01-01T00:00:00Z.*Every step is decided as it was/s)
+  },
+)

@@ -40,6 +40,9 @@ export const endless = wallet
   .replace('total + v > 100', 'v <= 0')
   .replace('[40, 60]', '[0, 40, 60]')
 
+/** Valid only where all values are tried. */
+export const unlisted = wallet.replace(/ {4}requests:.*/s, '')
+
 export const renamed = wallet.replaceAll('task.sent', 'task.spent').replace('sent: int', 'spent: int')
 
 export const honestlyRenamed = renamed.replace('spent: int', 'spent: { type: int, renamed_from: sent }')
