@@ -2,6 +2,7 @@ import { expect, test } from 'vitest'
 import { fitReport } from '../../functions/pipeline/report-size.ts'
 import { check } from '../../shared/checker/check.ts'
 import { renderHtml } from '../../shared/report/html.ts'
+import { everyField } from '../support/hand-reports.ts'
 import { faulty } from '../support/purse.ts'
 
 const bytes = (report) => JSON.stringify(report).length
@@ -23,4 +24,28 @@ test('a report that is too large loses detail and says so, but keeps its verdict
     expect(renderHtml(fitted, 'p')).toContain('some detail is left out')
   }
   expect([...new Set(kept)]).toEqual([200, 10, 0])
+})
+
+test("totals and warnings' examples are cut too, but never what a scenario covers or only samples", () => {
+  const whole = everyField()
+  const large = { ...whole, warnings: Array(150).fill(whole.warnings[1]) }
+  const { summary, sampled } = whole.scenarios[0].covers
+  const smallest = fitReport(large, 0)
+  const stages = new Set()
+  for (let fitted = large; bytes(fitted) > bytes(smallest); ) {
+    fitted = fitReport(large, bytes(fitted) - 1)
+    const { warnings, rules, scenarios } = fitted
+    expect(scenarios[0].covers).toMatchObject({ summary, sampled })
+    const examples = warnings.filter(({ example }) => example).length
+    stages.add(
+      [warnings.length, examples, Object.keys(JSON.parse(JSON.stringify(rules[0].counterexample ?? {})))].join(),
+    )
+  }
+  expect([...stages].slice(-4)).toEqual([
+    '150,10,scenario,steps,totals',
+    '100,10,scenario,steps,totals',
+    '100,10,scenario,steps',
+    '100,0,',
+  ])
+  expect(renderHtml(smallest, 'p')).toMatch(/first 100 of 150 warnings.*Covers:.*Only sampled:/s)
 })
