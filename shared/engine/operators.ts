@@ -90,7 +90,7 @@ export function membership({ args, origin }: Expression, item: Evaluate, range: 
 export function concatenation({ origin }: Expression, a: Evaluate, b: Evaluate): Evaluate {
   return (frame) => {
     const [x, y] = [a(frame), b(frame)]
-    const result = typeof x === 'string' ? x + y : (x as readonly Value[]).concat(y as readonly Value[])
+    const result = typeof x === 'string' ? x + (y as string) : (x as readonly Value[]).concat(y as readonly Value[])
     spendOn(frame, result, origin)
     return result
   }

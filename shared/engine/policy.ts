@@ -55,7 +55,12 @@ export function compilePolicy(model: PolicyModel, overrides?: Overrides): Policy
       onDeny: compileUpdates(compiler, action.onDeny, taskSlots),
     })
   }
-  return { model, defaults, actions, onEnd: compileUpdates(new Compiler(defaults, [], overrides), model.sessions.onEnd, taskSlots) }
+  return {
+    model,
+    defaults,
+    actions,
+    onEnd: compileUpdates(new Compiler(defaults, [], overrides), model.sessions.onEnd, taskSlots),
+  }
 }
 
 export function storePolicy(document: JsonObject, { lineage }: PolicyModel): StoredPolicy {

@@ -12,7 +12,9 @@ export function storedForm(value: Value, type: Type, secrets: Secrets, asSet = t
       return asSet(value as readonly Value[])
     case 'map':
     case 'record':
-      return new Map([...(value as ValueMap)].map(([key, item]) => [key, storedForm(item, typeAt(type, key), secrets, asSet)]))
+      return new Map(
+        [...(value as ValueMap)].map(([key, item]) => [key, storedForm(item, typeAt(type, key), secrets, asSet)]),
+      )
     default:
       return value
   }

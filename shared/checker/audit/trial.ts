@@ -50,7 +50,9 @@ export class Trials {
     const active = { policy: this.original, scenarios: [] }
     const policy = compilePolicy(mutant.result)
     const explorations = this.plan.scenarios
-      .flatMap((scenario) => slice(withValues(this.plan.values, twoVersionStudy('comparison', scenario, active, policy)), []))
+      .flatMap((scenario) =>
+        slice(withValues(this.plan.values, twoVersionStudy('comparison', scenario, active, policy)), []),
+      )
       .filter((part) => involves(part, mutant))
       .map((part) => explorationOf(part, this.states, auditLimits.stretchStates))
     const shows = (kind: Change['kind']): boolean =>

@@ -48,7 +48,8 @@ export function describeScenarios({ values, scenarios, bundle }: Plan, evidence:
       states: parts.reduce((sum, { states }) => sum + states, 0),
       transitions: parts.reduce((sum, { transitions }) => sum + transitions, 0),
       ...(carriedFrom === undefined ? {} : { carriedFrom }),
-      covers: values === 'all' ? coverageOfAll(key, scenario, bundle.policy, evidence) : coverageOf(scenario, bundle.policy),
+      covers:
+        values === 'all' ? coverageOfAll(key, scenario, bundle.policy, evidence) : coverageOf(scenario, bundle.policy),
     }
   })
 }

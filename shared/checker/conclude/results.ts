@@ -68,7 +68,9 @@ export class Evidence {
   /** Marked, unless each part that could have found a shorter one has tried every history that is. */
   exampleOf({ steps, example }: FoundOf<unknown>, concerns: (part: Part) => boolean): Counterexample {
     const parts = this.parts.filter((part) => part.study.kind !== 'comparison' && concerns(part))
-    return parts.some(({ reach }) => (reach?.unboundedTo ?? Infinity) < steps - 1) ? { ...example, mayBeShorter: true } : example
+    return parts.some(({ reach }) => (reach?.unboundedTo ?? Infinity) < steps - 1)
+      ? { ...example, mayBeShorter: true }
+      : example
   }
 
   /** Whether every part that passes the test was explored to its end. */

@@ -25,7 +25,13 @@ export type Finding =
   | { readonly kind: 'denied'; readonly action: string; readonly reason: string }
   | { readonly kind: 'change'; readonly change: Omit<Change, 'example'> }
   /** With listed values: the `times` of a line, or with no action the clock's, kept a path from going on. */
-  | { readonly kind: 'cut'; readonly scenario: string; readonly action?: string; readonly times: number; readonly at: Location }
+  | {
+      readonly kind: 'cut'
+      readonly scenario: string
+      readonly action?: string
+      readonly times: number
+      readonly at: Location
+    }
 
 /** The reason given where a version does not take a request at all. */
 export const unknownAction = 'unknown-action'
@@ -34,13 +40,15 @@ type Equal = (a: Value | undefined, b: Value | undefined) => boolean
 
 function sameResponses({ requests }: Attempt, outcomes: readonly Outcome[], equal: Equal): boolean {
   const [was, is] = requests.map((request) => request!.action.model.respond)
-  const shown = (side: number, name: string): string => JSON.stringify(showResponse(requests[side]!, outcomes[side]!)![name])
+  const shown = (side: number, name: string): string =>
+    JSON.stringify(showResponse(requests[side]!, outcomes[side]!)![name])
   return (
     was!.length === is!.length &&
     was!.every(({ name, expression }, i) => {
       const j = is!.findIndex((field) => field.name === name)
       if (j < 0) return false
-      if (signatureOf(expression.type) === signatureOf(is![j]!.expression.type)) return equal(outcomes[0]!.response![i], outcomes[1]!.response![j])
+      if (signatureOf(expression.type) === signatureOf(is![j]!.expression.type))
+        return equal(outcomes[0]!.response![i], outcomes[1]!.response![j])
       // Callers may see no difference between two types. Of an unknown number that cannot be said.
       return equal === plainlyEqual && shown(0, name) === shown(1, name)
     })
@@ -69,7 +77,9 @@ export function findingsOfRule({ monitor, judged }: Letter, shown: number): Find
   return Object.entries(shows).flatMap(([kind, bit]): Finding[] => {
     if (!(shown & bit)) return []
     if (kind === 'failing') return [{ kind: 'ruleError', of: rule, ...monitor.error! }]
-    return [{ kind: kind as 'exercised', rule, ...(kind === 'exercised' && judged !== undefined && { action: judged }) }]
+    return [
+      { kind: kind as 'exercised', rule, ...(kind === 'exercised' && judged !== undefined && { action: judged }) },
+    ]
   })
 }
 

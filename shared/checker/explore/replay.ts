@@ -40,7 +40,11 @@ function reordered(sessions: readonly string[], order: Order | undefined): reado
 const numberOf = (session: string): number => Number(session.slice(1))
 
 /** `timed` where the time matters even if the scenario sets none. */
-export function replay(study: Study, path: readonly Label[], timed: boolean): { example: Counterexample; steps: Replayed[] } {
+export function replay(
+  study: Study,
+  path: readonly Label[],
+  timed: boolean,
+): { example: Counterexample; steps: Replayed[] } {
   const { scenario, versions, kind } = study
   const candidate = versions.length - 1
   const sessionsOf = new Map<string, readonly string[]>()
@@ -50,7 +54,12 @@ export function replay(study: Study, path: readonly Label[], timed: boolean): { 
   const accounts = deciding.map(() => openAccount(study.account))
   let now = scenario.clock.start
   let opened = 0
-  const circumstances = (): Circumstances => ({ now, context: context.slice(), secrets: plainSecrets, newSession: `s${opened + 1}` })
+  const circumstances = (): Circumstances => ({
+    now,
+    context: context.slice(),
+    secrets: plainSecrets,
+    newSession: `s${opened + 1}`,
+  })
   const showContext = (slots: readonly number[]): JsonObject => {
     const declared = new Map(versions.flatMap(({ model }) => model.context.map((value) => [value.slot, value])))
     const values = [...declared.values()].filter(({ slot }) => slots.includes(slot))
@@ -63,7 +72,8 @@ export function replay(study: Study, path: readonly Label[], timed: boolean): { 
     const given = position === undefined ? undefined : sessions[position]
     const at = circumstances()
     const outcomes = deciding.map((version, side) => {
-      const outcome = requests[version] && decide(versions[version]!, accounts[side]!, { ...requests[version], session: given }, at)
+      const outcome =
+        requests[version] && decide(versions[version]!, accounts[side]!, { ...requests[version], session: given }, at)
       accounts[side] = outcome?.account ?? accounts[side]!
       return outcome
     })
@@ -123,6 +133,10 @@ export function replay(study: Study, path: readonly Label[], timed: boolean): { 
     ...(scenario.context.size > 0 ? { context: showContext([...scenario.context.keys()]) } : {}),
   }
   const steps = path.flatMap(take)
-  const example = { scenario: study.key, ...(Object.keys(start).length > 0 ? { start } : {}), steps: steps.map(({ step }) => step) }
+  const example = {
+    scenario: study.key,
+    ...(Object.keys(start).length > 0 ? { start } : {}),
+    steps: steps.map(({ step }) => step),
+  }
   return { example, steps }
 }

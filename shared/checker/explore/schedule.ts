@@ -51,9 +51,7 @@ interface Job {
 const millisecondsBetweenPauses = 50
 
 export const failuresOf = (results: readonly PartResult[]): Failures =>
-  shortestOf(
-    results.flatMap(({ found }) => found).map((each) => [failureShownBy(each), each.steps]),
-  )
+  shortestOf(results.flatMap(({ found }) => found).map((each) => [failureShownBy(each), each.steps]))
 
 export const explorationOf = (part: Part, states: number, stretch?: number): Exploration =>
   part.study.values === 'all' ? new AllValuesExploration(part, states, stretch) : new ListedExploration(part, states)
@@ -67,7 +65,11 @@ export async function exploreParts(
   const { statesAfterFailure = checkLimits.statesAfterFailure, milliseconds = checkLimits.milliseconds } = limits
   const deadline = performance.now() + milliseconds
   const start = (part: Part): Exploration =>
-    explorationOf(part, part.study.kind === 'comparison' ? Math.min(states, checkLimits.comparisonStates) : states, limits.stretch)
+    explorationOf(
+      part,
+      part.study.kind === 'comparison' ? Math.min(states, checkLimits.comparisonStates) : states,
+      limits.stretch,
+    )
   const results: PartResult[] = []
   let jobs: Job[] = indexes.map((index) => ({ index, exploration: start(plan.parts[index]!) }))
   let failures: Failures = {}
@@ -129,6 +131,8 @@ function progressOf(jobs: readonly Job[], results: readonly PartResult[], failur
     states: [...results, ...open.map((job) => job.exploration)].reduce((sum, { states }) => sum + states, 0),
     depth: open[0]!.exploration.depth,
     failures,
-    open: open.filter(({ exploration }) => Object.keys(exploration.sightings.failures).length === 0).map(({ index }) => index),
+    open: open
+      .filter(({ exploration }) => Object.keys(exploration.sightings.failures).length === 0)
+      .map(({ index }) => index),
   }
 }

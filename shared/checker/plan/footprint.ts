@@ -93,7 +93,8 @@ export function footprintOf(action: Action, policy: PolicyModel, ending: readonl
 
 /** With all values some amount overflows any sum, which denies the request. So its decision depends on these too. */
 function overflowsBy(action: Action, policy: PolicyModel): Place[] {
-  const isStep = (operand: Expression): boolean => operand.op === 'literal' && Math.abs(operand.value as number) < 2 ** 20
+  const isStep = (operand: Expression): boolean =>
+    operand.op === 'literal' && Math.abs(operand.value as number) < 2 ** 20
   const computes = (each: Expression): boolean => {
     if (each.op === 'read') return each.store === 'let' && computes(action.lets[each.index]!.expression)
     const adds = (each.op === '+' || each.op === '-') && !each.args.some(isStep)

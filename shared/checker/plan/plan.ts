@@ -46,8 +46,10 @@ function readCandidate({ files, active, allValues }: CheckInput): { bundle: Bund
   }
 }
 
-export const plainParts = ({ values, rules, scenarios }: Pick<Plan, 'values' | 'rules' | 'scenarios'>, policy: Policy): Part[] =>
-  scenarios.flatMap((scenario) => slice(withValues(values, plainStudy(scenario, policy)), rules))
+export const plainParts = (
+  { values, rules, scenarios }: Pick<Plan, 'values' | 'rules' | 'scenarios'>,
+  policy: Policy,
+): Part[] => scenarios.flatMap((scenario) => slice(withValues(values, plainStudy(scenario, policy)), rules))
 
 function twoVersionParts(
   { values, rules, scenarios }: Obligations,

@@ -99,7 +99,9 @@ export function withValues(values: Values, listed: Study): Study {
   const attempts = [...order].flatMap((name) => {
     const line = { action: name, users: [...account.users.keys()], params: new Map(), at: actions.get(name)!.at }
     return line.users.map((user) => {
-      const requests = versions.map((policy) => policy.actions.get(name)).map((action) => action && { action, user, params: [] })
+      const requests = versions
+        .map((policy) => policy.actions.get(name))
+        .map((action) => action && { action, user, params: [] })
       return { line, user, requests }
     })
   })

@@ -68,7 +68,11 @@ export class RuleLogic {
     this.horizon = horizonOf(study)
     this.account = openAccount(study.account)
     this.users = givenUsers(study, checked)
-    const defaults = { param: checked.given.defaults as Value[], context: checked.given.context as Value[], session: [] }
+    const defaults = {
+      param: checked.given.defaults as Value[],
+      context: checked.given.context as Value[],
+      session: [],
+    }
     this.compiler = new Compiler(defaults, [], arithmetic.overrides)
     const ceilings = this.tracks.map(({ total }) =>
       total ? ceilingOf(total, this.rule.where, (each) => this.constant(each)) : Infinity,
@@ -142,7 +146,8 @@ export class RuleLogic {
       if (match.amount === undefined || !this.agree(values, match.values)) continue
       const { variable, sum } = this.tracks[match.track]!.total!
       const total = this.arithmetic.add(result[variable]!, match.amount)
-      if (typeof total === 'number' && !Number.isSafeInteger(total)) throw failureAt(sum.origin, 'the total is out of range')
+      if (typeof total === 'number' && !Number.isSafeInteger(total))
+        throw failureAt(sum.origin, 'the total is out of range')
       result[variable] = total
     }
     return result
@@ -186,7 +191,9 @@ export class RuleLogic {
     return amounts
       .sort((a, b) => (isLess(a.until, b.until) ? 1 : isLess(b.until, a.until) ? -1 : 0))
       .flatMap((match) => {
-        const group = largest.findIndex(({ track, values }) => track === match.track && this.agree(values, match.values))
+        const group = largest.findIndex(
+          ({ track, values }) => track === match.track && this.agree(values, match.values),
+        )
         if (group < 0) {
           largest.push(match)
           return [match]

@@ -213,7 +213,8 @@ export class Monitor implements Holder {
         this.isOpenSession(value, variable) ? renaming.session(value) : renamed(value, renaming),
       )
       const [until, amount] = [renamed(match.until, renaming), renamed(match.amount, renaming)]
-      const same = until === match.until && amount === match.amount && values.every((each, i) => each === match.values[i])
+      const same =
+        until === match.until && amount === match.amount && values.every((each, i) => each === match.values[i])
       return same ? match : matches.of({ track: match.track, stage: match.stage, values, until, amount })
     }
     return this.numberOf(this.states.values[state]!.map((history) => history.map(rename).sort((a, b) => a.key - b.key)))
@@ -238,7 +239,10 @@ export class Monitor implements Holder {
   }
 
   private numberOf(histories: readonly History[]): number {
-    return this.states.add(histories.length === 1 ? keyOfHistory(histories[0]!) : histories.map(keyOfHistory).join('|'), histories)
+    return this.states.add(
+      histories.length === 1 ? keyOfHistory(histories[0]!) : histories.map(keyOfHistory).join('|'),
+      histories,
+    )
   }
 
   private isOpenSession(value: Value | undefined, variable: number): value is number {

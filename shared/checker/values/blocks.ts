@@ -128,7 +128,10 @@ export class Blocks {
 
   /** The block permits the constraint, and does not imply it. */
   narrowed(block: Block, constraint: Constraint): Block {
-    const narrower = this.of([...block.constraints.filter((each) => each.direction !== constraint.direction), constraint])
+    const narrower = this.of([
+      ...block.constraints.filter((each) => each.direction !== constraint.direction),
+      constraint,
+    ])
     if (block.point && valueAt(constraint.form, block.point) >= 0n) narrower.point ??= block.point
     return narrower
   }

@@ -1,6 +1,14 @@
 /** The calendar of a time that is not known. The run forks by period, and within a day the clock is linear. */
 
-import { type CalendarUnit, day, earliestTime, firstMoment, latestTime, startOfNext, wallClock } from '../../bundle/time.ts'
+import {
+  type CalendarUnit,
+  day,
+  earliestTime,
+  firstMoment,
+  latestTime,
+  startOfNext,
+  wallClock,
+} from '../../bundle/time.ts'
 import type { Value } from '../../bundle/value.ts'
 import { calendar } from '../../engine/calls.ts'
 import { offsetAt, type Span } from './instants.ts'
@@ -34,7 +42,11 @@ export class Calendar {
   /** What `date` or one of its kin gives. */
   field(name: string, time: Value, zone: string): Value {
     const { numbers } = this
-    const [from, until] = this.periodOf(time, name === 'getFullYear' ? 'year' : name === 'getMonth' ? 'month' : 'day', zone)
+    const [from, until] = this.periodOf(
+      time,
+      name === 'getFullYear' ? 'year' : name === 'getMonth' ? 'month' : 'day',
+      zone,
+    )
     if (name !== 'getHours' && name !== 'getMinutes') return calendar.get(name)!(wallClock(from, zone))
     let moment = from
     if (offsetAt(from, zone) !== offsetAt(until - 1, zone)) {
@@ -73,7 +85,10 @@ export class Calendar {
         while (own.at(-1)! <= to && own.length < 64) own.push(this.next(unit, own.at(-1)!, zone))
         return own
       })
-      this.landmarks.set(key, [...new Set(moments)].sort((a, b) => a - b))
+      this.landmarks.set(
+        key,
+        [...new Set(moments)].sort((a, b) => a - b),
+      )
     }
     return this.landmarks.get(key)!
   }

@@ -50,7 +50,12 @@ export class Flows {
     for (const { model } of versions) this.readPolicy(model, tried, account.params)
     for (const { key, rule, given } of rules) {
       for (const role of given.roles.keys()) this.include(this.place('user.roles').item, role, text)
-      this.readRule(key, rule, versions.map(({ model }) => model), tried)
+      this.readRule(
+        key,
+        rule,
+        versions.map(({ model }) => model),
+        tried,
+      )
       for (const { model } of versions) {
         for (const { slot, type } of model.tasks.flatMap(({ params }) => params)) {
           this.include(this.place(`param ${slot}`), given.defaults[slot], type)
@@ -106,7 +111,8 @@ export class Flows {
     for (const { slot, type, initial } of model.tasks.flatMap(({ params }) => params)) {
       for (const value of [initial, written[slot]]) this.include(this.place(`param ${slot}`), value, type)
     }
-    for (const { slot, type, initial } of model.sessions.params) this.include(this.place(`session ${slot}`), initial, type)
+    for (const { slot, type, initial } of model.sessions.params)
+      this.include(this.place(`session ${slot}`), initial, type)
     for (const { name, slot, type, initial } of model.context) {
       input(this.include(this.context(slot), initial, type), type, `context ${name}`)
     }
@@ -146,7 +152,11 @@ export class Flows {
     path.forEach((key, i) => {
       if (types[i]!.kind === 'map') keep(target.key, text)
       // A missing entry starts from zero.
-      target = this.include(this.entry(target, types[i]!, key), i + 1 < path.length ? zeroOf(types[i + 1]!) : undefined, types[i + 1]!)
+      target = this.include(
+        this.entry(target, types[i]!, key),
+        i + 1 < path.length ? zeroOf(types[i + 1]!) : undefined,
+        types[i + 1]!,
+      )
     })
     if (statement.op !== 'delete') keep(target.meet(this.read(statement.value)), types.at(-1)!)
   }
@@ -155,7 +165,10 @@ export class Flows {
     this.rule = key
     for (const pattern of patternsOf(rule)) {
       const actions = versions.flatMap((model) => [...pattern.actions].flatMap((name) => model.actions.get(name) ?? []))
-      this.readPattern(pattern, actions.filter(({ name }) => tried.has(name)))
+      this.readPattern(
+        pattern,
+        actions.filter(({ name }) => tried.has(name)),
+      )
     }
     for (const expression of expressionsInRule(rule)) this.read(expression)
     for (const { variable, sum, period } of rule.totals) {
@@ -180,7 +193,8 @@ export class Flows {
     match(time, this.place('now'), { kind: 'timestamp' })
     if (within) this.durations.add(within)
     for (const action of actions) {
-      for (const { name, type } of action.request) match(params.get(name), this.parameter(action.name, name, type), type)
+      for (const { name, type } of action.request)
+        match(params.get(name), this.parameter(action.name, name, type), type)
       for (const { name, expression } of action.respond) {
         match(response.get(name), this.response(action.name, name, expression.type), expression.type)
       }
@@ -224,7 +238,9 @@ export class Flows {
   /** Sets and maps are kept sorted, so a position in one, or in a list made from one, depends on how strings are spelt. */
   private reliesOnOrder(collection: Expression, sort: Sort, at = collection): void {
     const hasList = (type: Type): boolean =>
-      type.kind === 'list' || ('of' in type && hasList(type.of)) || ('fields' in type && [...type.fields.values()].some(hasList))
+      type.kind === 'list' ||
+      ('of' in type && hasList(type.of)) ||
+      ('fields' in type && [...type.fields.values()].some(hasList))
     const visit = (each: Expression): void => {
       const range = each.op === 'macro.filter' || each.op === 'macro.map' ? each.args[0]! : undefined
       if (range) this.use(this.read(range).member(range.type), 'position', at)
@@ -232,7 +248,8 @@ export class Flows {
       for (const arg of each.args) if (hasList(arg.type)) visit(arg)
     }
     if (!hasList(collection.type) && at === collection) return
-    if (collection.op !== 'list' || at === collection) sort.eachScalar(collection.type, (each) => this.use(each, 'position', at))
+    if (collection.op !== 'list' || at === collection)
+      sort.eachScalar(collection.type, (each) => this.use(each, 'position', at))
     visit(collection)
   }
 

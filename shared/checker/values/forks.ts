@@ -128,7 +128,8 @@ export class Forks {
     this.collect(tree, node.no!, no, into)
     // A question whose answer made no difference need not split the zone.
     const [a, b] = [into[first], into[first + 1]]
-    if (a && a.zone === yes && b?.zone === no && a.result === b.result) into.splice(first, 2, { result: a.result, zone })
+    if (a && a.zone === yes && b?.zone === no && a.result === b.result)
+      into.splice(first, 2, { result: a.result, zone })
   }
 
   private grow<Result>(tree: Tree<Result>, from: Node<Result>, zone: Zone): void {

@@ -40,7 +40,8 @@ const members = 2
 function countStrings(sort: Sort, type: Type, counts: Map<Sort, number>, times = 1): void {
   if (type.kind === 'map') countStrings(sort.key, { kind: 'string' }, counts, times * members)
   if ('of' in type) countStrings(sort.item, type.of, counts, times * members)
-  else if (type.kind === 'record') for (const [name, field] of type.fields) countStrings(sort.field(name), field, counts, times)
+  else if (type.kind === 'record')
+    for (const [name, field] of type.fields) countStrings(sort.field(name), field, counts, times)
   else if (isText(type)) counts.set(sort.root, (counts.get(sort.root) ?? 0) + times)
 }
 
@@ -53,7 +54,8 @@ const stringsTakenBy = (inputs: readonly Input[]): Map<Sort, number> => {
 /** Settles the classes of strings, from the inputs of each kind of step. */
 export function declareStrings(steps: readonly (readonly Input[])[], { strings, flows }: Tools): void {
   const inputs = steps.flat()
-  for (const { sort, type, listed } of inputs) if (!isText(type)) for (const value of listed) flows.include(sort, value, type)
+  for (const { sort, type, listed } of inputs)
+    if (!isText(type)) for (const value of listed) flows.include(sort, value, type)
   const taken = steps.map(stringsTakenBy)
   for (const sort of new Set(taken.flatMap((counts) => [...counts.keys()]))) {
     const own = inputs.filter((input) => stringsTakenBy([input]).has(sort))
@@ -70,7 +72,10 @@ function combinations<T>(lists: readonly (readonly T[])[], cut: () => void): T[]
     lengths[lengths.lastIndexOf(Math.max(...lengths))]!--
     cut()
   }
-  return lists.reduce<T[][]>((all, list, i) => all.flatMap((some) => list.slice(0, lengths[i]).map((each) => [...some, each])), [[]])
+  return lists.reduce<T[][]>(
+    (all, list, i) => all.flatMap((some) => list.slice(0, lengths[i]).map((each) => [...some, each])),
+    [[]],
+  )
 }
 
 export class Inputs {
@@ -113,7 +118,8 @@ export class Inputs {
       const items = value.map((item) => this.admitted(item, type.of))
       return type.kind === 'set' && isNumeric(type.of) ? numbers.toSet(items) : items
     } else if (value instanceof Map) {
-      const typeOf = (name: string): Type => ('of' in type ? type.of : (type as Type & { kind: 'record' }).fields.get(name)!)
+      const typeOf = (name: string): Type =>
+        'of' in type ? type.of : (type as Type & { kind: 'record' }).fields.get(name)!
       return new Map([...(value as ValueMap)].map(([name, item]) => [name, this.admitted(item, typeOf(name))]))
     }
     return value
@@ -137,14 +143,17 @@ export class Inputs {
     }
     if (!('of' in type)) return []
     sampled(`${input.name}, as a ${type.kind} of up to ${members} members`)
-    const items = Array.from({ length: members }, (_, i) => this.valuesOf(input, sort.item, type.of, `${place}[${i}]`, held))
+    const items = Array.from({ length: members }, (_, i) =>
+      this.valuesOf(input, sort.item, type.of, `${place}[${i}]`, held),
+    )
     const sizes = Array.from({ length: members + 1 }, (_, size) => items.slice(0, size))
     if (type.kind !== 'map') {
       const lists = sizes.flatMap(combined)
       return type.kind === 'set' && !isNumeric(type.of) ? lists.map(toSet) : lists
     }
     const keys = this.valuesOf(input, sort.key, { kind: 'string' }, place, held) as string[]
-    const entries = (values: Value[]): (readonly [string, Value])[] => keys.flatMap((key) => values.map((value) => [key, value] as const))
+    const entries = (values: Value[]): (readonly [string, Value])[] =>
+      keys.flatMap((key) => values.map((value) => [key, value] as const))
     return sizes.flatMap((lists) => combined(lists.map(entries))).map(toMap)
   }
 

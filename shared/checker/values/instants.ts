@@ -3,9 +3,18 @@
  * is not linear, so then it is every instant of the days around each boundary that the part could tell from another.
  */
 
-import { day, firstMoment, isZone, latestTime, nextMidnight, parseTimestamp, startOfNext, wallClock } from '../../bundle/time.ts'
-import { calendar } from '../../engine/calls.ts'
 import type { Clock } from '../../bundle/model.ts'
+import {
+  day,
+  firstMoment,
+  isZone,
+  latestTime,
+  nextMidnight,
+  parseTimestamp,
+  startOfNext,
+  wallClock,
+} from '../../bundle/time.ts'
+import { calendar } from '../../engine/calls.ts'
 import type { CalendarUse, Flows } from './flows.ts'
 import { testsOn } from './witnesses.ts'
 
@@ -41,7 +50,8 @@ function turnsOf({ field, result }: CalendarUse, zone: string, start: number): n
     case 'date': {
       const parts = testsOn(result).map(({ part }) => part)
       const dates = [...result.facts.strings, ...parts].flatMap((text) => {
-        const time = text.length >= 4 ? parseTimestamp(`${text}${'0000-01-01'.slice(text.length)}T12:00:00Z`) : undefined
+        const time =
+          text.length >= 4 ? parseTimestamp(`${text}${'0000-01-01'.slice(text.length)}T12:00:00Z`) : undefined
         if (time === undefined) return []
         const unit = text.length > 8 ? 'day' : text.length > 5 ? 'month' : 'year'
         return [time, startOfNext(unit, time, zone)]
@@ -53,7 +63,12 @@ function turnsOf({ field, result }: CalendarUse, zone: string, start: number): n
       return [month, ...sameDate, ...named.flatMap((each) => nextTurn(start, 93 * day, read, (date) => date === each))]
     }
     case 'getMonth':
-      return [month, newYear, start + 365 * day, ...named.flatMap((each) => nextTurn(start, year, read, (is) => is === each))]
+      return [
+        month,
+        newYear,
+        start + 365 * day,
+        ...named.flatMap((each) => nextTurn(start, year, read, (is) => is === each)),
+      ]
     case 'getFullYear':
       return [newYear, ...named.flatMap((each) => parseTimestamp(`${each}-01-01T00:00:00Z`) ?? [])]
     default:
@@ -75,7 +90,12 @@ export function spansOf({ calendar: uses, durations, timestamps }: Flows, { star
   const listedEnd = start + times * Math.max(0, ...jumps)
   const zones = zonesOf(uses)
   const clipped = (spans: Span[]): Span[] =>
-    merged(spans.filter(([, to]) => to >= start).map(([from, to]) => [Math.max(start, from), Math.max(start, Math.min(latest, to))] as const).filter(([from, to]) => from <= to))
+    merged(
+      spans
+        .filter(([, to]) => to >= start)
+        .map(([from, to]) => [Math.max(start, from), Math.max(start, Math.min(latest, to))] as const)
+        .filter(([from, to]) => from <= to),
+    )
   const longest = Math.max(0, ...durations)
   if (zones.length === 0) {
     const last = Math.max(listedEnd, ...[...timestamps].filter((time) => time < latest))

@@ -27,7 +27,8 @@ export class Numbers {
   equal(a: Value | undefined, b: Value | undefined): boolean {
     if (a === b || a === undefined || b === undefined) return a === b
     if (typeof a === 'symbol' || typeof b === 'symbol') return !this.isLess(a, b) && !this.isLess(b, a)
-    if (Array.isArray(a) && Array.isArray(b)) return a.length === b.length && a.every((item, i) => this.equal(item, b[i]))
+    if (Array.isArray(a) && Array.isArray(b))
+      return a.length === b.length && a.every((item, i) => this.equal(item, b[i]))
     if (!(a instanceof Map && b instanceof Map)) return equal(a, b)
     return a.size === b.size && [...(a as ValueMap)].every(([key, item]) => this.equal(item, b.get(key)))
   }

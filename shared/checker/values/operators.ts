@@ -60,7 +60,8 @@ export class Operators implements Overrides {
     const { numbers } = this
     if (op === '=' || !hasNumbers(type)) return undefined
     if (type.kind !== 'set') {
-      return (old, operand) => this.inRange(op === '+=' ? numbers.add(old, operand) : numbers.subtract(old, operand), type, origin)
+      return (old, operand) =>
+        this.inRange(op === '+=' ? numbers.add(old, operand) : numbers.subtract(old, operand), type, origin)
     }
     return (old, operand, frame) => {
       const [members, others] = [old, operand] as [readonly Value[], readonly Value[]]
@@ -141,12 +142,20 @@ export class Operators implements Overrides {
     const { type, origin, args } = expression
     if (op === '+') return (frame) => this.inRange(numbers.add(a(frame), b(frame)), type, origin)
     if (op === '-') return (frame) => this.inRange(numbers.subtract(a(frame), b(frame)), type, origin)
-    const pin = this.pinning(args[1]!, `the ${op === '*' ? 'product' : 'division'} \`${origin.text}\` of two unknowns`, origin)
+    const pin = this.pinning(
+      args[1]!,
+      `the ${op === '*' ? 'product' : 'division'} \`${origin.text}\` of two unknowns`,
+      origin,
+    )
     return (frame) => {
       const [x, y] = [a(frame), b(frame)]
       if (op === '*') {
         const factor = numbers.constantOf(x)
-        return this.inRange(factor === undefined ? numbers.multiply(x, pin(y)) : numbers.multiply(y, factor), type, origin)
+        return this.inRange(
+          factor === undefined ? numbers.multiply(x, pin(y)) : numbers.multiply(y, factor),
+          type,
+          origin,
+        )
       }
       const divisor = pin(y)
       if (divisor === 0n) throw failureAt(origin, 'division by zero')
@@ -164,7 +173,12 @@ export class Operators implements Overrides {
       if (known !== undefined) return known
       const sort = flows.of(operand)!
       const clock = sort.facts.marks.has('clock') ? Array(60).keys() : []
-      values ??= [...new Set([...[...new Set([1, 2, 0, -1, ...sort.facts.numbers, ...around(sort)])].slice(0, allValuesLimits.samples), ...clock])].sort((x, y) => x - y)
+      values ??= [
+        ...new Set([
+          ...[...new Set([1, 2, 0, -1, ...sort.facts.numbers, ...around(sort)])].slice(0, allValuesLimits.samples),
+          ...clock,
+        ]),
+      ].sort((x, y) => x - y)
       const found = numbers.among(value, values)
       if (found !== undefined) return BigInt(found as number)
       sampled({ what, at, inputs: [...sort.facts.inputs] })
@@ -172,15 +186,22 @@ export class Operators implements Overrides {
     }
   }
 
-  private call(name: string, { args, type, origin }: Expression, operands: readonly Evaluate[], plain: Plain): Evaluate | undefined {
+  private call(
+    name: string,
+    { args, type, origin }: Expression,
+    operands: readonly Evaluate[],
+    plain: Plain,
+  ): Evaluate | undefined {
     const { numbers, flows, sampled, calendar: dates } = this.tools
     const [first, second] = operands as [Evaluate, Evaluate | undefined]
     const [operand] = args as [Expression]
-    if (!isNumeric(operand.type) || type.kind === operand.type.kind && !calendar.has(name)) return undefined
+    if (!isNumeric(operand.type) || (type.kind === operand.type.kind && !calendar.has(name))) return undefined
     if (name === 'int') return (frame) => numbers.divideDown(first(frame), 1000n)
     if (name === 'string') {
       const pin = this.pinning(operand, `the number that \`${origin.text}\` turns into a string`, origin)
-      return operand.type.kind === 'int' ? (frame) => String(pin(first(frame))) : plain([(frame) => Number(pin(first(frame)))])
+      return operand.type.kind === 'int'
+        ? (frame) => String(pin(first(frame)))
+        : plain([(frame) => Number(pin(first(frame)))])
     }
     return (frame) => {
       const time = first(frame)

@@ -18,7 +18,17 @@ export interface Sample {
 /** What is done to a sort's strings, besides comparing them for equality. */
 export interface TextUse {
   /** `part` is the argument of `contains` and its kin, and `position` any reliance on the order of a collection. */
-  readonly kind: 'contains' | 'startsWith' | 'endsWith' | 'part' | 'size' | 'int' | 'order' | 'position' | 'concat' | 'zone'
+  readonly kind:
+    | 'contains'
+    | 'startsWith'
+    | 'endsWith'
+    | 'part'
+    | 'size'
+    | 'int'
+    | 'order'
+    | 'position'
+    | 'concat'
+    | 'zone'
   readonly expression: Expression
   /** The other operand, or for `size`, `int` and `concat` the result. */
   readonly other?: Sort

@@ -34,7 +34,6 @@ export class Strings {
   edition = 0
   /** Whether running out of room throws `NoRoom`, rather than making a sample. */
   optional = false
-  private readonly flows: Flows
   private readonly sampled: (sample: Sample) => void
   private readonly domains = new Map<Sort, Domain & { computed: number }>()
   private readonly readable = new Map<string, (taken: ReadonlySet<string>) => string>()
@@ -42,7 +41,6 @@ export class Strings {
   private readonly letters: string[] = []
 
   constructor(flows: Flows, sampled: (sample: Sample) => void) {
-    this.flows = flows
     this.sampled = sampled
     const used = new Set([...flows.strings].flatMap((text) => [...text]))
     for (let code = 0xf0000; this.letters.length < 2; code++) {
@@ -55,7 +53,8 @@ export class Strings {
     const { strings, inputs, uses, marks } = sort.facts
     const tests = testsOn(sort)
     const passes = (text: string): boolean => tests.some(({ kind, part }) => textTests.get(kind)!(text, part))
-    const nameFor = (taken: ReadonlySet<string>): string => newName(name, listed, tests, (text) => known.has(text) || taken.has(text) || passes(text))
+    const nameFor = (taken: ReadonlySet<string>): string =>
+      newName(name, listed, tests, (text) => known.has(text) || taken.has(text) || passes(text))
     // New strings are alike only if all that is done to them is to test them against parts that are known.
     const spelt = [...uses].filter(({ kind, other }) => !textTests.has(kind) || !isFixed(other!))
     const copies = Math.max(most, marks.has('kept') ? 2 : 1)
@@ -117,7 +116,12 @@ export class Strings {
 
 const isFixed = ({ facts }: Sort): boolean => facts.inputs.size === 0 && !facts.marks.has('computed')
 
-function newName(stem: string, listed: readonly string[], tests: readonly TextTest[], unfit: (text: string) => boolean): string {
+function newName(
+  stem: string,
+  listed: readonly string[],
+  tests: readonly TextTest[],
+  unfit: (text: string) => boolean,
+): string {
   const name = listed.find((text) => !unfit(text))
   if (name !== undefined) return name
   for (let n = 1; ; n++) {

@@ -34,10 +34,16 @@ function passing(tests: readonly TextTest[], copies: number, unused: string): { 
   const [prefixes, suffixes, inner] = [partsOf('startsWith'), partsOf('endsWith'), partsOf('contains')]
   const complete = (prefixes.length + 1) * (suffixes.length + 1) * 2 ** inner.length <= allValuesLimits.stringClasses
   const subsets = (): string[][] =>
-    inner.reduce<string[][]>((all, part) => [...all, ...all.map((each) => [...each, part])], [[]])
+    Array.from({ length: 2 ** inner.length }, (_, bits) => inner.filter((_, i) => bits & (1 << i)))
   const classes = complete
-    ? ['', ...prefixes].flatMap((first) => ['', ...suffixes].flatMap((last) => subsets().map((parts) => [first, ...parts, last])))
-    : [...prefixes.map((first) => [first, '']), ...suffixes.map((last) => ['', last]), ...inner.map((part) => ['', part, ''])]
+    ? ['', ...prefixes].flatMap((first) =>
+        ['', ...suffixes].flatMap((last) => subsets().map((parts) => [first, ...parts, last])),
+      )
+    : [
+        ...prefixes.map((first) => [first, '']),
+        ...suffixes.map((last) => ['', last]),
+        ...inner.map((part) => ['', part, '']),
+      ]
   const texts = classes
     .filter((parts) => parts.some((part) => part !== ''))
     .flatMap((parts) => Array.from({ length: copies }, (_, copy) => parts.join(glue.repeat(copy + 1))))
@@ -87,7 +93,9 @@ export function witnessesFor(
   // A witness that the bundle names has a class of its own, and cannot stand for another.
   const { strings } = sort.facts
   const clashes = texts.some((text) => strings.has(text))
-  const more = clashes ? passing(tests, copies + strings.size, unused).texts.filter((text) => !strings.has(text)) : texts
+  const more = clashes
+    ? passing(tests, copies + strings.size, unused).texts.filter((text) => !strings.has(text))
+    : texts
   const guessed = [...sort.facts.uses].flatMap((use) => guesses(sort, use, texts))
   const most = 4 * allValuesLimits.stringClasses
   return { witnesses: [...more.slice(0, most), ...guessed.slice(0, most)], complete: complete && more.length <= most }

@@ -51,7 +51,11 @@ function accumulatingPatterns(rule: Rule): Pattern[] {
       const isOpenEnded = (variable: number): boolean => {
         const { type } = rule.variables[variable]!
         if (type === 'session') return sessions > 1 || total !== undefined
-        return hasNumbers(type) || (contains(type, 'string') && [...pattern.response.values()].some((term) => 'variable' in term && term.variable === variable))
+        return (
+          hasNumbers(type) ||
+          (contains(type, 'string') &&
+            [...pattern.response.values()].some((term) => 'variable' in term && term.variable === variable))
+        )
       }
       return (total && stage === patterns.length - 1) || pattern.within !== undefined || keeps.some(isOpenEnded)
     }),
@@ -61,7 +65,8 @@ function accumulatingPatterns(rule: Rule): Pattern[] {
 export function boundsOf({ study, followed, rules }: Part, groups: readonly Domain[]): Bound[] {
   const models: PolicyModel[] = study.versions.map(({ model }) => model)
   const patterns = rules.flatMap(({ rule }) => accumulatingPatterns(rule))
-  const endsAccumulate = models.some(({ sessions }) => accumulates(sessions.onEnd)) || patterns.some(({ event }) => event === 'ended')
+  const endsAccumulate =
+    models.some(({ sessions }) => accumulates(sessions.onEnd)) || patterns.some(({ event }) => event === 'ended')
   const lines = study.scenario.requests
   const mostListed = Math.max(2, ...lines.map(({ times = 0 }) => times))
 
@@ -74,7 +79,16 @@ export function boundsOf({ study, followed, rules }: Part, groups: readonly Doma
       patterns.some((pattern) => pattern.event === event && pattern.actions.has(action))
     /** A sequence that names it so often needs as many. */
     const needed = (event: 'allowed' | 'denied'): number =>
-      Math.max(0, ...rules.map(({ rule }) => historyPatterns(rule).filter((each) => rule.after?.patterns.includes(each) && each.event === event && each.named && each.actions.has(action)).length))
+      Math.max(
+        0,
+        ...rules.map(
+          ({ rule }) =>
+            historyPatterns(rule).filter(
+              (each) =>
+                rule.after?.patterns.includes(each) && each.event === event && each.named && each.actions.has(action),
+            ).length,
+        ),
+      )
     const dispensable = !grows('allowed') && !(endsAccumulate && versions.some(({ session }) => session === 'open'))
     const listed = own.reduce((sum, { times = dispensable ? Infinity : mostListed }) => sum + times, 0)
     const denials = own.length > 0 ? allValuesLimits.listedDenials : allValuesLimits.addedDenials

@@ -1,9 +1,18 @@
 /** Finds plain, readable values for a path, by solving all that its steps assumed. */
 
-import { equal, toSet, type Value, type ValueMap } from '../../../bundle/value.ts'
+import { equal, type Value } from '../../../bundle/value.ts'
 import { startingContext } from '../../plan/study.ts'
 import type { Counterexample } from '../../report.ts'
-import { constant, floorDivide, type Linear, minus, plus, shifted, single, substituted, valueAt } from '../../values/constraints/linear.ts'
+import {
+  constant,
+  floorDivide,
+  type Linear,
+  minus,
+  plus,
+  single,
+  substituted,
+  valueAt,
+} from '../../values/constraints/linear.ts'
 import { solve, TooHard } from '../../values/constraints/solve.ts'
 import type { Unknown } from '../../values/inputs.ts'
 import { noRenaming, renamed } from '../../values/renaming.ts'
@@ -25,7 +34,9 @@ const clamped = (value: bigint, [least, most]: Range): bigint =>
 /** The wanted time or duration, or else the nearest whole hour, minute or second. */
 function roundNear(wanted: bigint, range: Range): bigint {
   const nearest = clamped(wanted, range)
-  const rounded = units.map((unit) => (nearest > wanted ? -floorDivide(-nearest, unit) : floorDivide(nearest, unit)) * unit)
+  const rounded = units.map(
+    (unit) => (nearest > wanted ? -floorDivide(-nearest, unit) : floorDivide(nearest, unit)) * unit,
+  )
   return nearest === wanted ? wanted : (rounded.find((each) => clamped(each, range) === each) ?? nearest)
 }
 
@@ -64,7 +75,9 @@ function labelsOf(path: readonly Edge[], { part, timed, tools, symmetry }: Model
     return { whole, now: timed ? own.get(0)! : constant(start) }
   })
   if (timed) constraints.push(minus(constant(BigInt(tools.calendar.spans.at(-1)![1])), steps.at(-1)!.now))
-  const point = solve(constraints, (number, ...range) => (unknowns[number] ? choose(unknowns[number], range, start) : clamped(0n, range)))
+  const point = solve(constraints, (number, ...range) =>
+    unknowns[number] ? choose(unknowns[number], range, start) : clamped(0n, range),
+  )
   if (!point) return undefined
 
   const names = new TrueNames(symmetry)
@@ -86,7 +99,8 @@ function labelsOf(path: readonly Edge[], { part, timed, tools, symmetry }: Model
       .filter((label) => {
         if (!('context' in label)) return true
         // The active version may have another default.
-        const current = context[label.context] ?? (part.study.kind === 'plain' ? defaults.context[label.context] : undefined)
+        const current =
+          context[label.context] ?? (part.study.kind === 'plain' ? defaults.context[label.context] : undefined)
         context[label.context] = label.value
         return !equal(current, label.value)
       })
@@ -98,8 +112,10 @@ function labelsOf(path: readonly Edge[], { part, timed, tools, symmetry }: Model
 /** Nothing, if no values are found that confirm the finding. */
 export function exampleOf(finding: Finding, path: readonly Edge[], model: Model): Counterexample | undefined {
   const { part, timed, arithmetic, tools } = model
-  const show = (total: Value): number | string => (typeof total === 'number' ? total : `${tools.numbers.constantOf(total)}`)
-  const confirm = (labels: readonly Label[]): Counterexample | undefined => confirmed(finding, labels, { part, timed, arithmetic, show })
+  const show = (total: Value): number | string =>
+    typeof total === 'number' ? total : `${tools.numbers.constantOf(total)}`
+  const confirm = (labels: readonly Label[]): Counterexample | undefined =>
+    confirmed(finding, labels, { part, timed, arithmetic, show })
   let labels: Label[] | undefined
   try {
     labels = labelsOf(path, model)
@@ -108,7 +124,8 @@ export function exampleOf(finding: Finding, path: readonly Edge[], model: Model)
   }
   let example = labels && confirm(labels)
   // Waits and changes of context cost the search nothing, so some may be needless.
-  const decisions = ({ steps }: Counterexample): string => steps.flatMap((step) => ('action' in step ? [step.reason ?? ''] : [])).join()
+  const decisions = ({ steps }: Counterexample): string =>
+    steps.flatMap((step) => ('action' in step ? [step.reason ?? ''] : [])).join()
   for (let i = 0; example && i < labels!.length && labels!.length <= 200; i++) {
     if (!('wait' in labels![i]! || 'context' in labels![i]!)) continue
     const shorter = confirm(labels!.toSpliced(i, 1))

@@ -64,7 +64,10 @@ export class AllValuesExploration extends Exploration {
     this.space = new AllValuesSpace(this.model, (finding, from, edge) => this.note(finding, from, edge))
     this.mostStates = states
     this.stretchStates = stretch
-    this.unbounded = this.begin(this.model.bounds.map(() => Infinity), [])
+    this.unbounded = this.begin(
+      this.model.bounds.map(() => Infinity),
+      [],
+    )
     this.latest = this.unbounded
     this.turns = this.explore()
   }
@@ -92,7 +95,11 @@ export class AllValuesExploration extends Exploration {
 
   /** In states, of which one that takes much work counts as several. */
   private get spent(): number {
-    const work = this.space.transitions / 300 + this.model.tools.numbers.forks.runs / 10 + this.comparisons / 1000 + this.arithmeticSteps / 1000
+    const work =
+      this.space.transitions / 300 +
+      this.model.tools.numbers.forks.runs / 10 +
+      this.comparisons / 1000 +
+      this.arithmeticSteps / 1000
     return Math.max(this.visited, work)
   }
 
@@ -117,7 +124,11 @@ export class AllValuesExploration extends Exploration {
     const { model, space, listed, reached, unbounded } = this
     model.tools.strings.optional = false
     const gains = [...model.steps.findings.growth.gainsAmong(model.likeUsers), ...(listed?.summary().gains ?? [])]
-    return { transitions: space.transitions, gains, reach: reachOf(model, reached ?? this.required(), unbounded.search.depth) }
+    return {
+      transitions: space.transitions,
+      gains,
+      reach: reachOf(model, reached ?? this.required(), unbounded.search.depth),
+    }
   }
 
   protected growing(): string[] {
@@ -134,11 +145,17 @@ export class AllValuesExploration extends Exploration {
     yield* this.shorten()
     const settled = [...this.unbounded.settled]
     // Counting steps keeps apart states that are otherwise one, so it is best to do without where that ends.
-    let run = this.begin(bounds.map(({ required, dispensable }) => (dispensable ? Infinity : required)), settled)
+    let run = this.begin(
+      bounds.map(({ required, dispensable }) => (dispensable ? Infinity : required)),
+      settled,
+    )
     const end = this.spent + this.stretchStates
     const isRequired = bounds.every(({ required }, i) => required === run.search.limits[i])
     if (!(yield* this.run(run, isRequired ? undefined : this.stretchStates / 2))) {
-      run = this.begin(bounds.map(({ required }) => required), settled)
+      run = this.begin(
+        bounds.map(({ required }) => required),
+        settled,
+      )
       yield* this.run(run)
     }
     this.reached = this.binding(run)
@@ -172,7 +189,8 @@ export class AllValuesExploration extends Exploration {
     const isShortest = ({ search }: Run): boolean => search.depth + 1 >= this.longestConcerning(this.failures)
     if (isShortest(this.unbounded)) return
     this.shortening = true
-    if (limits) yield* this.run(this.begin(limits, [...this.unbounded.settled]), allValuesLimits.shorteningStates, isShortest)
+    if (limits)
+      yield* this.run(this.begin(limits, [...this.unbounded.settled]), allValuesLimits.shorteningStates, isShortest)
     if (!this.shortened) yield* this.run(this.unbounded, allValuesLimits.shorteningStates, isShortest)
     this.shortened ||= !isShortest(this.unbounded)
     this.shortening = false
@@ -181,16 +199,26 @@ export class AllValuesExploration extends Exploration {
   private *searchListed(): Turns {
     const { part, bounds, samples, tools } = this.model
     const study = part.study.listed!
-    const leftOut = this.reached!.some((each) => bounds.some(({ on, listedWithout }) => listedWithout && JSON.stringify({ ...on, most: each.most }) === JSON.stringify(each)))
+    const leftOut = this.reached!.some((each) =>
+      bounds.some(
+        ({ on, listedWithout }) => listedWithout && JSON.stringify({ ...on, most: each.most }) === JSON.stringify(each),
+      ),
+    )
     const jumps = tools.flows.calendar.length > 0 && study.scenario.clock.times > 0
     if (study.attempts.length === 0 || this.hasFound(this.latest) || !(leftOut || jumps || samples.size > 0)) return
-    const among = (movers: ReadonlySet<string>): Set<string> => new Set([...movers].filter((each) => footprintsOf(study).has(each)))
+    const among = (movers: ReadonlySet<string>): Set<string> =>
+      new Set([...movers].filter((each) => footprintsOf(study).has(each)))
     const budget = (allValuesLimits.listedStates * this.stretchStates) / allValuesLimits.stretchStates
     const listedPart = { study, rules: part.rules, followed: among(part.followed), tried: among(part.tried) }
     this.listed = new ListedExploration(listedPart, Math.min(budget, this.mostStates), {
       add: (sighting) => {
         // What else fails is judged otherwise with all values.
-        if (['violated', 'violatedAcross', 'brokenBefore', 'exercised', 'allowed', 'change'].includes(sighting.finding.kind)) this.sightings.add(sighting)
+        if (
+          ['violated', 'violatedAcross', 'brokenBefore', 'exercised', 'allowed', 'change'].includes(
+            sighting.finding.kind,
+          )
+        )
+          this.sightings.add(sighting)
       },
     })
     while (!this.listed.finished && !this.listed.limit) {
@@ -202,7 +230,13 @@ export class AllValuesExploration extends Exploration {
   private begin(limits: readonly number[], settled: readonly Monitor[]): Run {
     const { edition } = this.model.tools.strings
     this.visited++
-    return { search: new CoveringSearch(this.space, limits), settled: new Set(settled), settledAtFirst: settled, edition, broken: false }
+    return {
+      search: new CoveringSearch(this.space, limits),
+      settled: new Set(settled),
+      settledAtFirst: settled,
+      edition,
+      broken: false,
+    }
   }
 
   /** Gives whether it got to its end. Without a budget it has to, or else sets `limit`. */
@@ -246,7 +280,9 @@ export class AllValuesExploration extends Exploration {
   }
 
   private binding({ search }: Run): Reach['bounds'] {
-    return this.model.bounds.flatMap(({ on }, bound) => (search.binds(bound) ? [{ ...on, most: search.limits[bound]! }] : []))
+    return this.model.bounds.flatMap(({ on }, bound) =>
+      search.binds(bound) ? [{ ...on, most: search.limits[bound]! }] : [],
+    )
   }
 
   private required(): Reach['bounds'] {

@@ -27,7 +27,8 @@ export interface Mover {
   readonly timed: boolean
 }
 
-const sameField = (a: Parameter, b: Parameter): boolean => a.name === b.name && signatureOf(a.type) === signatureOf(b.type)
+const sameField = (a: Parameter, b: Parameter): boolean =>
+  a.name === b.name && signatureOf(a.type) === signatureOf(b.type)
 
 /** From how each version declares it, the candidate first. */
 function inputOf(
@@ -58,18 +59,37 @@ export function moversOf(part: Part, cells: Cells, tools: Tools): Mover[] {
         const isCandidates = requests.at(-1)!.includes(field)
         const listed = isCandidates ? lines.flatMap(({ params }): readonly Value[] => params.get(field.name) ?? []) : []
         const sort = flows.parameter(name, field.name, field.type)
-        return inputOf(all.filter((other) => sameField(field, other)), { key: `${name} ${field.name}`, sort, listed }, study)
+        return inputOf(
+          all.filter((other) => sameField(field, other)),
+          { key: `${name} ${field.name}`, sort, listed },
+          study,
+        )
       })
 
-      const mayEnd = !attempt || attempt.requests.some((each) => each && [...each.action.model.onAllow, ...each.action.model.onDeny].some(({ op }) => op === 'close'))
-      const sees = (rule: Rule): boolean => patternsOf(rule).some(({ event, actions }) => (event === 'ended' ? mayEnd : actions.has(name)))
+      const mayEnd =
+        !attempt ||
+        attempt.requests.some(
+          (each) =>
+            each && [...each.action.model.onAllow, ...each.action.model.onDeny].some(({ op }) => op === 'close'),
+        )
+      const sees = (rule: Rule): boolean =>
+        patternsOf(rule).some(({ event, actions }) => (event === 'ended' ? mayEnd : actions.has(name)))
       const seenWith = rules.flatMap(({ rule }) => (sees(rule) ? watchedBy(rule).places : []))
-      const read = new Set<Place>([...allReads(footprints.get(name)!), ...seenWith].filter((place) => cells.varying.has(place)))
+      const read = new Set<Place>(
+        [...allReads(footprints.get(name)!), ...seenWith].filter((place) => cells.varying.has(place)),
+      )
       const context = slotsAmong(read, 'context')
       const ofContext = context.map((slot) => {
-        const declared = study.versions.toReversed().flatMap(({ model }) => model.context.filter((each) => each.slot === slot))
+        const declared = study.versions
+          .toReversed()
+          .flatMap(({ model }) => model.context.filter((each) => each.slot === slot))
         const listed = study.scenario.context.get(slot) ?? []
-        return inputOf(declared, { key: `context ${declared[0]!.name}`, sort: flows.context(slot), listed }, study, true)
+        return inputOf(
+          declared,
+          { key: `context ${declared[0]!.name}`, sort: flows.context(slot), listed },
+          study,
+          true,
+        )
       })
       return {
         name,
@@ -81,7 +101,10 @@ export function moversOf(part: Part, cells: Cells, tools: Tools): Mover[] {
         timed: read.has('now'),
       }
     })
-  declareStrings(drafts.map(({ inputs }) => inputs), tools)
+  declareStrings(
+    drafts.map(({ inputs }) => inputs),
+    tools,
+  )
   // The policy's own order, so that a counterexample does not depend on how the part was cut out.
   const order = [...footprints.keys()]
   return drafts

@@ -100,7 +100,9 @@ export class Naming {
       // Pieces that look alike go newest first, and otherwise stay as they were.
       const age = ({ form: { unknowns, constant } }: Term): number =>
         unknowns.length === 1 && constant === 0n && unknowns[0]! < firstUnknown.input ? unknowns[0]! : -1
-      const ranks = new Map(pieces.map((each) => [each, [withoutNames(keyOf(each.piece)), Math.max(...each.terms.map(age))] as const]))
+      const ranks = new Map(
+        pieces.map((each) => [each, [withoutNames(keyOf(each.piece)), Math.max(...each.terms.map(age))] as const]),
+      )
       pieces.sort((a, b) => {
         const [x, y] = [ranks.get(a)!, ranks.get(b)!]
         return x[0] === y[0] ? x[1] - y[1] : x[0] < y[0] ? -1 : 1

@@ -1,7 +1,7 @@
 /** What a search of all values covered, for the report. */
 
-import type { Sample } from '../../values/sorts.ts'
 import type { Span } from '../../values/instants.ts'
+import type { Sample } from '../../values/sorts.ts'
 import type { Bounded } from './bounds.ts'
 import type { Model } from './model.ts'
 

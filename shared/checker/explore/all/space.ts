@@ -7,7 +7,6 @@
 
 import { keyOf, type Value } from '../../../bundle/value.ts'
 import { allValuesLimits, checkLimits } from '../../../limits.ts'
-import type { Part } from '../../plan/study.ts'
 import { type Monitor, shows } from '../../rules/monitor.ts'
 import type { CoveringSearch, CoveringSpace, Visit } from '../../search/covering.ts'
 import { Interner } from '../../search/interner.ts'
@@ -20,7 +19,7 @@ import { NoRoom } from '../../values/strings.ts'
 import type { Term } from '../../values/terms.ts'
 import type { Zone } from '../../values/zones.ts'
 import { type Finding, findingsOfRule, settles } from '../findings.ts'
-import { constantCell, positionsFor, type View } from '../state/cells.ts'
+import { positionsFor, type View } from '../state/cells.ts'
 import { noSwaps, type Swaps } from '../state/symmetry.ts'
 import type { UserStates } from '../state/users.ts'
 import type { Model } from './model.ts'
@@ -48,7 +47,11 @@ interface Source {
   readonly cells: readonly number[]
   readonly key: Int32Array
   keys: VectorSet
-  answers: { readonly view: View; readonly positions: readonly (number | undefined)[]; readonly trees: Tree<Outcome>[] }[]
+  answers: {
+    readonly view: View
+    readonly positions: readonly (number | undefined)[]
+    readonly trees: Tree<Outcome>[]
+  }[]
 }
 
 const bytesPerAnswer = 900
@@ -78,7 +81,7 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
   private search!: Search
 
   constructor(model: Model, note: AllValuesSpace['note']) {
-    const { part, cells, movers, monitors, zones, bounds, tools, timed } = model
+    const { part, cells, movers, monitors, zones, bounds, timed } = model
     this.model = model
     this.note = note
     this.width = cells.width
@@ -88,9 +91,19 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
     this.sources = movers.flatMap((mover) =>
       cells.users.map((user) => {
         const own = [...new Set([user.cell, cells.switched, ...mover.params.map(({ cell }) => cell)])]
-        const numbers = ['denied', 'allowed'].map((kind) => bounds.findIndex(({ on }) => on.kind === kind && 'action' in on && on.action === mover.name))
+        const numbers = ['denied', 'allowed'].map((kind) =>
+          bounds.findIndex(({ on }) => on.kind === kind && 'action' in on && on.action === mover.name),
+        )
         const key = new Int32Array(own.length)
-        return { mover, user, bounds: numbers.map((each) => (each < 0 ? undefined : each)), cells: own, key, keys: new VectorSet(own.length), answers: [] }
+        return {
+          mover,
+          user,
+          bounds: numbers.map((each) => (each < 0 ? undefined : each)),
+          cells: own,
+          key,
+          keys: new VectorSet(own.length),
+          answers: [],
+        }
       }),
     )
     this.applied = new Map(monitors.map((monitor) => [monitor, new Set()]))
@@ -129,7 +142,12 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
         for (let p = 0; p < positions.length; p++) {
           const place = choice * positions.length + p
           if (!trees[place]) {
-            trees[place] = this.model.steps.treeOf(mover, view, this.choices.get(mover)!.all.values[choice]!, positions[p])
+            trees[place] = this.model.steps.treeOf(
+              mover,
+              view,
+              this.choices.get(mover)!.all.values[choice]!,
+              positions[p],
+            )
             cached.bytes += bytesPerTree
           }
           for (const branch of tools.numbers.forks.branchesOf(trees[place], from)) {
@@ -183,7 +201,11 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
     const { all, byHeld } = this.choices.get(mover)!
     let key = `${tools.strings.edition}`
     for (const group of mover.inputs.groups) key += ` ${held[group]}`
-    if (!byHeld.has(key)) byHeld.set(key, mover.inputs.choices(held).map((choice) => all.add(keyOf(choice as Value), choice)))
+    if (!byHeld.has(key))
+      byHeld.set(
+        key,
+        mover.inputs.choices(held).map((choice) => all.add(keyOf(choice as Value), choice)),
+      )
     return byHeld.get(key)!
   }
 

@@ -55,10 +55,17 @@ export class Steps {
     this.cells = cells
     this.monitors = monitors
     this.tools = tools
-    this.findings = new Findings(study, (finding, into) => into.push(finding), (a, b) => numbers.equal(a, b))
+    this.findings = new Findings(
+      study,
+      (finding, into) => into.push(finding),
+      (a, b) => numbers.equal(a, b),
+    )
     const operators = new Operators(tools, true)
     this.policies = study.versions.map(({ model }) => {
-      return compilePolicy({ ...model, actions: new Map([...model.actions].filter(([name]) => part.tried.has(name))) }, operators)
+      return compilePolicy(
+        { ...model, actions: new Map([...model.actions].filter(([name]) => part.tried.has(name))) },
+        operators,
+      )
     })
     this.now = cells.varying.has('now') ? (numbers.terms.unknown(0) as Value as number) : study.scenario.clock.start
   }
@@ -69,7 +76,9 @@ export class Steps {
     return new Tree(() => {
       const { inputs } = mover
       if (mover.timed && !this.tools.calendar.isCovered(this.now)) this.tools.numbers.forks.abandon()
-      const values = choice.map((value, i) => (value === undefined ? value : inputs.admitted(value, inputs.inputs[i]!.type)))
+      const values = choice.map((value, i) =>
+        value === undefined ? value : inputs.admitted(value, inputs.inputs[i]!.type),
+      )
       const context = startingContext(this.part.study.scenario).slice()
       const changes = mover.context.flatMap((slot, i): Label[] => {
         const value = values[values.length - mover.context.length + i]
@@ -85,7 +94,8 @@ export class Steps {
       // Ways that come to the same are one, so that the zone is not split between them.
       const responses = happening?.events.map(({ response }) => response) ?? []
       const key = `${writes} ${allowed} ${'order' in label && label.order} ${happening?.refused} ${keyOf([values, responses] as Value)} ${JSON.stringify(findings)}`
-      if (!known.has(key)) known.set(key, { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
+      if (!known.has(key))
+        known.set(key, { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
       return known.get(key)!
     })
   }
@@ -94,7 +104,15 @@ export class Steps {
   switching(): Outcome {
     const readings = this.readingsOf({ events: [], beforeSwitch: true, switches: true })
     const writes = [this.cells.switched, 1]
-    return { mover: undefined, labels: [{ switches: true }], writes, allowed: true, readings, findings: [], toldTo: undefined }
+    return {
+      mover: undefined,
+      labels: [{ switches: true }],
+      writes,
+      allowed: true,
+      readings,
+      findings: [],
+      toldTo: undefined,
+    }
   }
 
   forget(): void {
@@ -111,12 +129,21 @@ export class Steps {
     })
   }
 
-  private request(mover: Mover, view: View, values: Choice, position: number | undefined, at: Circumstances, findings: Finding[]): Taken {
+  private request(
+    mover: Mover,
+    view: View,
+    values: Choice,
+    position: number | undefined,
+    at: Circumstances,
+    findings: Finding[],
+  ): Taken {
     const { part, cells } = this
     const { user, accounts, versions, beforeSwitch } = view
     const session = position === undefined ? undefined : sessionIds[position]
     const requests = mover.attempt!.requests.map((request, version) => {
-      const params = request?.action.model.request.map(({ initial }, i) => values[mover.places[version]![i]!] ?? initial)
+      const params = request?.action.model.request.map(
+        ({ initial }, i) => values[mover.places[version]![i]!] ?? initial,
+      )
       return request && { action: request.action, user: user.id, params: params! }
     })
     const attempt = { line: mover.attempt!.line, user: user.id, requests }
@@ -124,11 +151,16 @@ export class Steps {
       const action = this.policies[version]!.actions.get(mover.name)
       return action && { ...requests[version]!, action, session }
     })
-    const outcomes = sent.map((request, side) => request && admit(this.policies[versions[side]!]!, accounts[side]!, request, at))
+    const outcomes = sent.map(
+      (request, side) => request && admit(this.policies[versions[side]!]!, accounts[side]!, request, at),
+    )
     const goesOn = this.findings.ofRequest(findings, attempt, accounts, outcomes, beforeSwitch)
     const outcome = outcomes.at(-1)
     const opens = outcomes.some((each) => each?.session !== undefined)
-    const after = goesOn && part.followed.has(mover.name) ? cells.changes(view, outcomes, view.sessions + (opens ? 1 : 0)) : undefined
+    const after =
+      goesOn && part.followed.has(mover.name)
+        ? cells.changes(view, outcomes, view.sessions + (opens ? 1 : 0))
+        : undefined
     const order = after?.order
     const events = outcome && requestEvents(sent.at(-1)!, outcome, user.sessionNumber, at, part.study)
     // An error is a finding of its own.
@@ -137,13 +169,17 @@ export class Steps {
       label: { attempt, position, order },
       writes: after?.writes,
       allowed: outcome?.decision === 'allow',
-      happening: seen ? { events, beforeSwitch, refused: goesOn ? undefined : true, renumbered: renumbering(user, order) } : undefined,
+      happening: seen
+        ? { events, beforeSwitch, refused: goesOn ? undefined : true, renumbered: renumbering(user, order) }
+        : undefined,
     }
   }
 
   private expire(view: View, position: number, at: Circumstances, findings: Finding[]): Taken {
     const { user, accounts, versions, beforeSwitch } = view
-    const endings = versions.map((version, side) => endSession(this.policies[version]!, accounts[side]!, sessionIds[position]!, at))
+    const endings = versions.map((version, side) =>
+      endSession(this.policies[version]!, accounts[side]!, sessionIds[position]!, at),
+    )
     const { writes, order } = this.cells.changes(view, endings, view.sessions)
     const label = { expires: user.id, position, order: order! }
     if (!this.findings.ofExpiry(findings, user.id, accounts, endings, beforeSwitch)) return { label, allowed: true }

@@ -34,7 +34,8 @@ export class ListedCells extends Cells {
     const { study, followed, tried } = part
     const { varying } = this
     for (const line of new Set(study.attempts.map((attempt) => attempt.line))) {
-      if (tried.has(line.action)) this.counts.set(line, this.claimIf(line.times !== undefined && followed.has(line.action)))
+      if (tried.has(line.action))
+        this.counts.set(line, this.claimIf(line.times !== undefined && followed.has(line.action)))
     }
     this.times = new Interner(memory)
     this.times.add(study.scenario.clock.start, study.scenario.clock.start)

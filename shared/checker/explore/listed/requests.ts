@@ -63,14 +63,23 @@ class UserSource implements Source {
     const circumstances = { now, context, secrets: plainSecrets, newSession: sessionIds[view.sessions]! }
     const setting = { number: cells.settingAt(state), circumstances }
     const fan = new Fan(this.shared.readings)
-    if (!this.requests) for (let position = 0; position < view.sessions; position++) this.expire(fan, view, setting, position)
+    if (!this.requests)
+      for (let position = 0; position < view.sessions; position++) this.expire(fan, view, setting, position)
     for (const [index, attempt] of this.attempts) {
-      for (const position of positionsFor(attempt.requests, view)) this.request(fan, view, setting, index, attempt, position)
+      for (const position of positionsFor(attempt.requests, view))
+        this.request(fan, view, setting, index, attempt, position)
     }
     return fan
   }
 
-  private request(fan: Fan, view: View, setting: Setting, index: number, attempt: Attempt, position: number | undefined): void {
+  private request(
+    fan: Fan,
+    view: View,
+    setting: Setting,
+    index: number,
+    attempt: Attempt,
+    position: number | undefined,
+  ): void {
     const { cells, part, labels, readings, findings } = this.shared
     const { line } = attempt
     const { user, beforeSwitch } = view
@@ -104,12 +113,20 @@ class UserSource implements Source {
     if (order) label = labels.add(`${key} ${order}`, { attempt, position, order })
 
     const opened = outcome.session === undefined ? 0 : view.sessions + 1
-    const course = (setting.number * (sessionIds.length + 1) + opened) * 4 + (outcome.closed ? 2 : 0) + (allowed ? 1 : 0)
+    const course =
+      (setting.number * (sessionIds.length + 1) + opened) * 4 + (outcome.closed ? 2 : 0) + (allowed ? 1 : 0)
     const variant = outcome.response ? course + keyOf(outcome.response) : course
-    const reading = readings.of(label, variant, () => ({ events: events(), beforeSwitch, renumbered: renumbering(user, order) }))
+    const reading = readings.of(label, variant, () => ({
+      events: events(),
+      beforeSwitch,
+      renumbered: renumbering(user, order),
+    }))
     if (usedUp && (changes || reading.moving.length > 0) && !this.cut.has(line)) {
       this.cut.add(line)
-      this.shared.note({ kind: 'cut', scenario: part.study.key, action: line.action, times: line.times!, at: line.at }, label)
+      this.shared.note(
+        { kind: 'cut', scenario: part.study.key, action: line.action, times: line.times!, at: line.at },
+        label,
+      )
     }
     const writes = after?.writes ?? noWrites
     // A step that only used up one of its line's `times` would lead to a state from which less can happen.

@@ -109,7 +109,9 @@ export class ListedSpace implements Space {
     const names = new TrueNames(this.symmetry ?? { names: [] })
     return labels.map((number) => {
       const [label, swaps] = number < 0 ? this.swapping.values[~number]! : [number, noSwaps]
-      const step = relabelled(this.labels.values[label]!, (value) => (typeof value === 'string' ? names.of(value) : value))
+      const step = relabelled(this.labels.values[label]!, (value) =>
+        typeof value === 'string' ? names.of(value) : value,
+      )
       names.follow(swaps)
       return step
     })
@@ -169,7 +171,8 @@ export class ListedSpace implements Space {
       for (const { cell, results } of moving) successor[cell] = results[state[cell]!]! - 1
       const swaps = this.symmetry!.sort(successor)
       successors.begin()
-      for (let cell = 0; cell < state.length; cell++) if (successor[cell] !== state[cell]) successors.set(cell, successor[cell]!)
+      for (let cell = 0; cell < state.length; cell++)
+        if (successor[cell] !== state[cell]) successors.set(cell, successor[cell]!)
       successors.propose(swaps === noSwaps ? label : ~this.swapping.add(`${label} ${swaps}`, [label, swaps]))
     }
   }

@@ -3,8 +3,8 @@
 import { keyOf } from '../../../bundle/value.ts'
 import type { Happening } from '../../rules/monitor.ts'
 import { constantCell } from '../state/cells.ts'
-import type { Shared } from './requests.ts'
 import type { Label } from '../state/step.ts'
+import type { Shared } from './requests.ts'
 import { Fan, type Source } from './steps.ts'
 
 /** None, if all of these stand still in the part. */

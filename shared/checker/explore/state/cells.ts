@@ -147,7 +147,9 @@ export class Cells {
       const number = value === accounts[param.side]!.params[param.slot] ? state[param.cell]! : param.add(value)
       if (number !== state[param.cell]) writes.push(param.cell, number)
     }
-    if (after.every((each, side) => each.users === accounts[side]!.users && each.sessions === accounts[side]!.sessions)) {
+    if (
+      after.every((each, side) => each.users === accounts[side]!.users && each.sessions === accounts[side]!.sessions)
+    ) {
       return { writes }
     }
     const { state: number, order } = user.add(after, positions)
@@ -196,7 +198,10 @@ export function positionsFor(requests: Attempt['requests'], { versions, sessions
 }
 
 /** How many values each cell has taken. */
-export function varietyOf({ params, users, study }: Cells, monitors: readonly Monitor[]): (readonly [string, number])[] {
+export function varietyOf(
+  { params, users, study }: Cells,
+  monitors: readonly Monitor[],
+): (readonly [string, number])[] {
   return [
     ...params.map(({ slot, values }) => [showPlace(`param ${slot}`, study.versions), values] as const),
     ...users.map(({ id, states }) => [`the clearances and sessions of ${id}`, states] as const),

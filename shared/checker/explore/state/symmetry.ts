@@ -168,7 +168,9 @@ export class Symmetry {
       let result = each.swapped[number].get(pair)
       if (result === undefined) {
         const renaming = this.swapping(a, b)
-        result = other ? other.adopt(each.holder as UserStates, number, renaming) : each.holder.renamed(number, renaming)
+        result = other
+          ? other.adopt(each.holder as UserStates, number, renaming)
+          : each.holder.renamed(number, renaming)
         each.swapped[number].set(pair, result)
       }
       state[other?.cell ?? each.cell] = result
@@ -207,7 +209,8 @@ export class Symmetry {
       found.push(name, 1)
       return ~this.groupOf[name]!
     }
-    if (typeof value !== 'object' || value === null) return typeof value === 'symbol' ? 7 : Number(value) % 0x7fffffff | 0
+    if (typeof value !== 'object' || value === null)
+      return typeof value === 'symbol' ? 7 : (Number(value) % 0x7fffffff) | 0
     let sum = 1
     const surround = (from: number, hash: number): void => {
       for (let m = from + 1; m < found.length; m += 2) found[m] = scramble(Math.imul(found[m]!, 31) + hash)

@@ -74,7 +74,15 @@ export class UserStates implements Holder {
   private readonly reduceSession: (values: Slots) => Slots
   private readonly reduceTime: (openedAt: number) => number
 
-  constructor(study: Study, id: string, index: number, cell: number, varying: ReadonlySet<Place>, reduceTime: (openedAt: number) => number, memory: Memory) {
+  constructor(
+    study: Study,
+    id: string,
+    index: number,
+    cell: number,
+    varying: ReadonlySet<Place>,
+    reduceTime: (openedAt: number) => number,
+    memory: Memory,
+  ) {
     const { versions } = study
     this.id = id
     this.index = index
@@ -145,6 +153,12 @@ export class UserStates implements Holder {
       return { users: new Map([[this.id, { ...this.start, clearance }]]), sessions }
     })
     const key = keyOf(clearances as Value) + open.map(keyOfSession).join('')
-    return this.states.add(key, { sides, sessions: open.length, clearances, open, openedAt: open.map((each) => each.openedAt) })
+    return this.states.add(key, {
+      sides,
+      sessions: open.length,
+      clearances,
+      open,
+      openedAt: open.map((each) => each.openedAt),
+    })
   }
 }
