@@ -78,14 +78,15 @@ export const allValuesLimits = {
   /** For seeking a shorter counterexample beyond the bounds. */
   shorteningStates: 10_000,
   /** For the listed values, where the bounds or samples leave out some history of theirs. */
-  listedStates: 500_000,
+  listedStates: 200_000,
   /** A state counts as this many toward `statesAfterFailure`. */
   weightAfterFailure: 20,
   /** No bound is raised past this. */
   times: 1000,
-  /** Denials that change something, to begin with: of an action that the scenario lists, and of one that it does not. */
+  /** For the lines that have no `times`, in place of that. */
+  listedStretchStates: 80_000,
+  /** How far that raises the bound on a listed action's denials that change something. */
   listedDenials: 8,
-  addedDenials: 4,
   /** Of one sort, held at once. */
   newStrings: 12,
   /** Of one sort: strings that expressions compute and that requests are then tried with. */

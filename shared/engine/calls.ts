@@ -35,12 +35,15 @@ export function call(name: string, { args, type, origin }: Expression, first: Ev
   if (test) return (frame) => test(text(frame), second!(frame) as string)
   const field = calendar.get(name)
   if (field) {
+    let last: { time: number; zone: string; value: Value } | undefined
     return (frame) => {
       const time = first(frame) as number
       const zone = second ? (second(frame) as string) : 'UTC'
       spend(frame, stepsForZone, origin)
+      if (last?.time === time && last.zone === zone) return last.value
       if (!isZone(zone)) throw failureAt(origin, 'there is no such time zone')
-      return field(wallClock(time, zone))
+      last = { time, zone, value: field(wallClock(time, zone)) }
+      return last.value
     }
   }
   if (name === 'size') {

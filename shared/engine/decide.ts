@@ -5,7 +5,7 @@ import { equal, type Value } from '../bundle/value.ts'
 import { engineLimits } from '../limits.ts'
 import type { Account, Circumstances, Session, Slots } from './account.ts'
 import { type EvaluationError, Failure, type Frame, newFrame, noSlots } from './frame.ts'
-import { type CompiledAction, type Policy, resolveRoles } from './policy.ts'
+import type { CompiledAction, Policy } from './policy.ts'
 import type { Request } from './request.ts'
 import { growsPast } from './size.ts'
 import type { Update } from './update.ts'
@@ -156,7 +156,7 @@ function reasonToDeny({ model, exceeds, require }: CompiledAction, frame: Frame)
 
 /** The user must be one of the account's. */
 export function frameFor(
-  { model }: Policy,
+  policy: Policy,
   account: Account,
   userId: string,
   session: Session | undefined,
@@ -167,7 +167,11 @@ export function frameFor(
   frame.userId = userId
   frame.clearance = user.clearance
   frame.roles = user.roles
-  if (model.roles.size > 0) Object.assign(frame, resolveRoles(model, user.roles))
+  if (policy.model.roles.size > 0) {
+    const { roles, granted } = policy.resolveRoles(user.roles)
+    frame.roles = roles
+    frame.granted = granted
+  }
   return frame
 }
 

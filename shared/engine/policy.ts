@@ -30,6 +30,13 @@ export interface Policy {
   readonly defaults: Defaults
   readonly actions: ReadonlyMap<string, CompiledAction>
   readonly onEnd: readonly Update[]
+  /** Remembers its answer for each list. */
+  readonly resolveRoles: (given: readonly string[]) => ResolvedRoles
+}
+
+interface ResolvedRoles {
+  readonly roles: readonly string[]
+  readonly granted: Slots
 }
 
 /** What is kept of a version in order to decide with it. The order of the document's keys matters. */
@@ -55,11 +62,13 @@ export function compilePolicy(model: PolicyModel, overrides?: Overrides): Policy
       onDeny: compileUpdates(compiler, action.onDeny, taskSlots),
     })
   }
+  const resolved = new WeakMap<readonly string[], ResolvedRoles>()
   return {
     model,
     defaults,
     actions,
     onEnd: compileUpdates(new Compiler(defaults, [], overrides), model.sessions.onEnd, taskSlots),
+    resolveRoles: (given) => resolved.get(given) ?? resolved.set(given, resolveRoles(model, given)).get(given)!,
   }
 }
 
@@ -76,7 +85,7 @@ export function loadPolicy({ document, lineage }: StoredPolicy): Policy {
 }
 
 /** A user's roles with all that they inherit, and the highest clearance that any of them grants for each task. */
-export function resolveRoles(model: PolicyModel, given: readonly string[]): { roles: string[]; granted: Slots } {
+export function resolveRoles(model: PolicyModel, given: readonly string[]): ResolvedRoles {
   const declared = given.flatMap((name) => model.roles.get(name) ?? [])
   const granted: number[] = []
   for (const [slot, level] of declared.flatMap((role) => [...role.clearance])) {

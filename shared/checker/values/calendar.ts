@@ -23,6 +23,7 @@ export class Calendar {
   /** Where each span begins, and where it has ended. */
   private readonly edges: readonly number[]
   private readonly starts = new Map<string, number>()
+  private readonly fields = new Map<string, Value>()
   private readonly landmarks = new Map<string, readonly number[]>()
 
   constructor(spans: readonly Span[], numbers: Numbers) {
@@ -47,7 +48,11 @@ export class Calendar {
       name === 'getFullYear' ? 'year' : name === 'getMonth' ? 'month' : 'day',
       zone,
     )
-    if (name !== 'getHours' && name !== 'getMinutes') return calendar.get(name)!(wallClock(from, zone))
+    if (name !== 'getHours' && name !== 'getMinutes') {
+      const key = `${name} ${zone} ${from}`
+      if (!this.fields.has(key)) this.fields.set(key, calendar.get(name)!(wallClock(from, zone)))
+      return this.fields.get(key)!
+    }
     let moment = from
     if (offsetAt(from, zone) !== offsetAt(until - 1, zone)) {
       const change = firstMoment(from, until - 1, (each) => offsetAt(each, zone) !== offsetAt(from, zone))

@@ -5,7 +5,7 @@ import type { Type } from '../../bundle/model.ts'
 import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import { single } from './constraints/linear.ts'
-import { isNumeric, rangeOf, type Tools } from './operators.ts'
+import { isNumeric, type Tools } from './operators.ts'
 import type { Sort } from './sorts.ts'
 import { firstUnknown } from './terms.ts'
 
@@ -110,14 +110,14 @@ export class Inputs {
     })
   }
 
-  /** Within a run: assumes that the value is one that a caller can send, and gives it as the engine would read it. */
+  /** Within a run: the value as the engine would read it, with its sets of numbers in order. */
   admitted(value: Value, type: Type): Value {
     const { numbers } = this.tools
-    if (typeof value === 'symbol') numbers.assumeWithin(value, ...rangeOf(type))
-    else if (Array.isArray(value) && 'of' in type) {
+    if (Array.isArray(value) && 'of' in type) {
       const items = value.map((item) => this.admitted(item, type.of))
       return type.kind === 'set' && isNumeric(type.of) ? numbers.toSet(items) : items
-    } else if (value instanceof Map) {
+    }
+    if (value instanceof Map) {
       const typeOf = (name: string): Type =>
         'of' in type ? type.of : (type as Type & { kind: 'record' }).fields.get(name)!
       return new Map([...(value as ValueMap)].map(([name, item]) => [name, this.admitted(item, typeOf(name))]))

@@ -76,13 +76,6 @@ export class Numbers {
     return this.terms.valueOf(quotient)
   }
 
-  /** Goes on only where the value is within these, both included. */
-  assumeWithin(value: Value, least: number, most: number): void {
-    const form = this.terms.formOf(value)
-    this.forks.assume(shifted(form, -BigInt(least)))
-    this.forks.assume(minus(constant(BigInt(most)), form))
-  }
-
   /** How many of these ascending numbers the value has reached. */
   rankAmong(value: Value, sorted: readonly Value[]): number {
     let [low, high] = [0, sorted.length]

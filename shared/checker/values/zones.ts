@@ -2,6 +2,7 @@
 
 import type { Memory } from '../search/interner.ts'
 import { type Block, Blocks, type Constraint, connected, type Kept, overlap } from './blocks.ts'
+import { type Point, valueAt } from './constraints/linear.ts'
 import type { Term } from './terms.ts'
 
 /** Never empty. The zones of states are the same object where they have the same blocks. */
@@ -10,6 +11,7 @@ export interface Zone {
   /** Within a step: the zone before the latest constraint, and that constraint. */
   readonly before: Zone | undefined
   readonly latest: Constraint | undefined
+  point: Point | undefined
   narrower: Map<Constraint, Zone | null> | undefined
   projections: Map<readonly Term[], Zone> | undefined
   included: Map<Zone, boolean> | undefined
@@ -22,6 +24,7 @@ const zoneOf = (blocks: readonly Block[], before?: Zone, latest?: Constraint): Z
   blocks,
   before,
   latest,
+  point: undefined,
   narrower: undefined,
   projections: undefined,
   included: undefined,
@@ -100,7 +103,9 @@ export class Zones {
       const { blocks } = this
       const isImplied = (constraint: Constraint): boolean =>
         !blocks.permits(blocks.joined(this.touchedBy(zone, constraint)), constraint.opposite)
-      answer = wider.blocks.every((block) => zone.blocks.includes(block) || block.constraints.every(isImplied))
+      const differing = wider.blocks.flatMap((block) => (zone.blocks.includes(block) ? [] : block.constraints))
+      // One point outside settles it, with no call of the solver.
+      answer = differing.every(({ form }) => valueAt(form, this.pointOf(zone)) >= 0n) && differing.every(isImplied)
       wider.included.set(zone, answer)
       this.cached.bytes += bytesPerAnswer
     }
@@ -113,6 +118,11 @@ export class Zones {
       zone.projections = undefined
       zone.included = undefined
     }
+  }
+
+  private pointOf(zone: Zone): Point {
+    zone.point ??= new Map(zone.blocks.flatMap((block) => [...this.blocks.pointOf(block)]))
+    return zone.point
   }
 
   private touchedBy(zone: Zone, { form }: Constraint): Block[] {

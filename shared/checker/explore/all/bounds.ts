@@ -2,7 +2,7 @@
 
 import type { Action, Expression, Pattern, PolicyModel, Rule, Statement } from '../../../bundle/model.ts'
 import { contains } from '../../../bundle/types.ts'
-import { expressionsInStatement, historyPatterns, variablesIn } from '../../../bundle/walk.ts'
+import { expressionsInStatement, variablesIn } from '../../../bundle/walk.ts'
 import { allValuesLimits } from '../../../limits.ts'
 import { isAction } from '../../plan/footprint.ts'
 import type { Part } from '../../plan/study.ts'
@@ -21,8 +21,8 @@ export interface Bound {
   readonly required: number
   /** Whether the states are finite without it, as long as the others hold. */
   readonly dispensable: boolean
-  /** Whether the scenario lists the action with no `times`. */
-  readonly listedWithout: boolean
+  /** Where the scenario asks for no bound: how far it is raised even after the budget for the others is spent. */
+  readonly wanted: number | undefined
 }
 
 /** Whether statements can keep giving the account new values: by storing a number or a string that they work out. */
@@ -73,38 +73,30 @@ export function boundsOf({ study, followed, rules }: Part, groups: readonly Doma
   const ofActions = [...followed].filter(isAction).flatMap((action): Bound[] => {
     const versions = models.flatMap(({ actions }) => actions.get(action) ?? [])
     const own = lines.filter((line) => line.action === action)
-    const listedWithout = own.some(({ times }) => times === undefined)
     const grows = (event: 'allowed' | 'denied'): boolean =>
       versions.some((each) => accumulates(event === 'allowed' ? each.onAllow : each.onDeny, each.lets)) ||
       patterns.some((pattern) => pattern.event === event && pattern.actions.has(action))
     /** A sequence that names it so often needs as many. */
-    const needed = (event: 'allowed' | 'denied'): number =>
-      Math.max(
-        0,
-        ...rules.map(
-          ({ rule }) =>
-            historyPatterns(rule).filter(
-              (each) =>
-                rule.after?.patterns.includes(each) && each.event === event && each.named && each.actions.has(action),
-            ).length,
-        ),
-      )
+    const needed = (event: 'allowed' | 'denied'): number => {
+      const names = (each: Pattern): boolean => each.event === event && each.named && each.actions.has(action)
+      return Math.max(1, ...rules.map(({ rule }) => rule.after?.patterns.filter(names).length ?? 0))
+    }
     const dispensable = !grows('allowed') && !(endsAccumulate && versions.some(({ session }) => session === 'open'))
-    const listed = own.reduce((sum, { times = dispensable ? Infinity : mostListed }) => sum + times, 0)
-    const denials = own.length > 0 ? allValuesLimits.listedDenials : allValuesLimits.addedDenials
+    const listed = own.reduce((sum, { times = 1 }) => sum + times, 0)
+    const wanted = own.some(({ times }) => times === undefined) ? listed + mostListed : undefined
     return [
-      { on: { kind: 'allowed', action }, required: Math.max(1, listed, needed('allowed')), dispensable, listedWithout },
+      { on: { kind: 'allowed', action }, required: Math.max(listed, needed('allowed')), dispensable, wanted },
       {
         on: { kind: 'denied', action },
-        required: grows('denied') ? Math.max(denials, needed('denied')) : Infinity,
+        required: grows('denied') ? needed('denied') : Infinity,
         dispensable: !grows('denied'),
-        listedWithout: own.length > 0,
+        wanted: own.length > 0 ? allValuesLimits.listedDenials : undefined,
       },
     ]
   })
   const ofStrings = groups.map(({ inputs, listedNew }): Bound => {
-    const required = Math.min(allValuesLimits.newStrings, Math.max(1, listedNew.length))
-    return { on: { kind: 'new', inputs }, required, dispensable: false, listedWithout: listedNew.length > required }
+    const wanted = listedNew.length > 1 ? listedNew.length : undefined
+    return { on: { kind: 'new', inputs }, required: 1, dispensable: false, wanted }
   })
   return [...ofStrings, ...ofActions]
 }

@@ -11,7 +11,7 @@
 
 import { allValuesLimits } from '../../../limits.ts'
 import { footprintsOf } from '../../plan/footprint.ts'
-import type { Part } from '../../plan/study.ts'
+import { horizonOf, type Part } from '../../plan/study.ts'
 import type { Monitor } from '../../rules/monitor.ts'
 import { CoveringSearch, type Visit } from '../../search/covering.ts'
 import { effort } from '../../values/constraints/solve.ts'
@@ -137,51 +137,65 @@ export class AllValuesExploration extends Exploration {
 
   private *explore(): Turns {
     const { bounds } = this.model
-    const share = this.stretchStates / allValuesLimits.stretchStates
-    if (yield* this.run(this.unbounded, allValuesLimits.unboundedStates * share)) {
+    if (yield* this.run(this.unbounded, this.budget('unboundedStates'))) {
       this.reached = []
       return
     }
     yield* this.shorten()
     const settled = [...this.unbounded.settled]
+    const started = this.spent
+    const required = bounds.map((bound) => bound.required)
     // Counting steps keeps apart states that are otherwise one, so it is best to do without where that ends.
+    const loose = bounds.filter((bound) => bound.dispensable && bound.required < Infinity)
+    const trial = loose.some(({ wanted }) => wanted)
+      ? this.budget('listedStretchStates')
+      : this.budget('stretchStates') / 2
     let run = this.begin(
-      bounds.map(({ required, dispensable }) => (dispensable ? Infinity : required)),
+      bounds.map((bound) => (bound.dispensable ? Infinity : bound.required)),
       settled,
     )
-    const end = this.spent + this.stretchStates
-    const isRequired = bounds.every(({ required }, i) => required === run.search.limits[i])
-    if (!(yield* this.run(run, isRequired ? undefined : this.stretchStates / 2))) {
-      run = this.begin(
-        bounds.map(({ required }) => required),
-        settled,
-      )
+    if (!(yield* this.run(run, loose.length > 0 ? trial : undefined))) {
+      run = this.begin(required, settled)
       yield* this.run(run)
     }
     this.reached = this.binding(run)
     yield* this.shorten()
-    yield* this.stretch(run, Math.max(end, this.spent + this.stretchStates / 4))
+    yield* this.stretch(run, started)
     yield* this.searchListed()
     yield* this.shorten()
   }
 
-  private *stretch(run: Run, end: number): Turns {
+  private *stretch(run: Run, started: number): Turns {
     const { bounds } = this.model
+    const end = Math.max(started + this.budget('stretchStates'), this.spent + this.budget('stretchStates') / 4)
+    const isWanted = (bound: number): boolean =>
+      run.search.limits[bound]! < (bounds[bound]!.wanted ?? 0) && run.search.binds(bound)
     for (let raised = true; raised && !this.hasFound(run); ) {
       raised = false
+      const wanting = [...bounds.keys()].some(isWanted)
       for (const [bound, { on }] of bounds.entries()) {
         const limit = run.search.limits[bound]!
         const most = on.kind === 'new' ? allValuesLimits.newStrings : allValuesLimits.times
-        if (limit >= most || !run.search.binds(bound)) continue
-        const known = this.sightings.failures
+        // What the scenario asks for comes first, once the others have had their share.
+        const waits = wanting && !isWanted(bound) && this.spent > (started + end) / 2
+        if (limit >= most || waits || !run.search.binds(bound)) continue
+        const known = JSON.stringify(this.sightings.failures)
         run.search.raise(bound, limit + 1)
-        const ended = yield* this.run(run, end - this.spent)
+        const ended = yield* this.run(
+          run,
+          (wanting ? Math.max(end, started + this.budget('listedStretchStates')) : end) - this.spent,
+        )
         if (ended) this.reached = this.binding(run)
-        if (JSON.stringify(known) !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
+        if (known !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
         if (!ended) return
         raised = true
       }
     }
+  }
+
+  /** They all grow and shrink with the one for stretching. */
+  private budget(name: 'unboundedStates' | 'stretchStates' | 'listedStretchStates' | 'listedStates'): number {
+    return (allValuesLimits[name] * this.stretchStates) / allValuesLimits.stretchStates
   }
 
   /** A search that has had bounds raised does not find the shortest first. With `limits`, those are searched afresh. */
@@ -199,18 +213,18 @@ export class AllValuesExploration extends Exploration {
   private *searchListed(): Turns {
     const { part, bounds, samples, tools } = this.model
     const study = part.study.listed!
-    const leftOut = this.reached!.some((each) =>
-      bounds.some(
-        ({ on, listedWithout }) => listedWithout && JSON.stringify({ ...on, most: each.most }) === JSON.stringify(each),
+    const leftOut = bounds.some(({ on, wanted = 0 }) =>
+      this.reached!.some(
+        ({ most, ...other }) =>
+          JSON.stringify(other) === JSON.stringify(on) && (on.kind === 'new' ? most < wanted : wanted > 0),
       ),
     )
-    const jumps = tools.flows.calendar.length > 0 && study.scenario.clock.times > 0
+    const jumps = this.model.timed && horizonOf(study) > tools.calendar.spans[0]![1]
     if (study.attempts.length === 0 || this.hasFound(this.latest) || !(leftOut || jumps || samples.size > 0)) return
     const among = (movers: ReadonlySet<string>): Set<string> =>
       new Set([...movers].filter((each) => footprintsOf(study).has(each)))
-    const budget = (allValuesLimits.listedStates * this.stretchStates) / allValuesLimits.stretchStates
     const listedPart = { study, rules: part.rules, followed: among(part.followed), tried: among(part.tried) }
-    this.listed = new ListedExploration(listedPart, Math.min(budget, this.mostStates), {
+    this.listed = new ListedExploration(listedPart, Math.min(this.budget('listedStates'), this.mostStates), {
       add: (sighting) => {
         // What else fails is judged otherwise with all values.
         if (

@@ -38,15 +38,17 @@ export interface Outcome {
   toldTo: unknown
 }
 
+const noReadings: readonly Reading[] = []
+
 export class Steps {
   readonly findings: Findings<Finding[]>
   private readonly part: Part
   private readonly cells: Cells
   private readonly monitors: readonly Monitor[]
-  private readonly tools: Tools
   private readonly policies: readonly Policy[]
   private readonly now: number
   private readonly readings = new Map<Letter, Reading>()
+  private readonly byHappening = new Map<string, readonly Reading[]>()
 
   constructor(part: Part, cells: Cells, monitors: readonly Monitor[], tools: Tools) {
     const { study } = part
@@ -54,7 +56,6 @@ export class Steps {
     this.part = part
     this.cells = cells
     this.monitors = monitors
-    this.tools = tools
     this.findings = new Findings(
       study,
       (finding, into) => into.push(finding),
@@ -72,10 +73,9 @@ export class Steps {
 
   /** `view` is of a state that stays as it is. */
   treeOf(mover: Mover, view: View, choice: Choice, position: number | undefined): Tree<Outcome> {
-    const known = new Map<string, Outcome>()
+    const known: { way: string; outcome: Outcome }[] = []
     return new Tree(() => {
       const { inputs } = mover
-      if (mover.timed && !this.tools.calendar.isCovered(this.now)) this.tools.numbers.forks.abandon()
       const values = choice.map((value, i) =>
         value === undefined ? value : inputs.admitted(value, inputs.inputs[i]!.type),
       )
@@ -92,11 +92,15 @@ export class Steps {
         : this.expire(view, position!, at, findings)
       const readings = this.readingsOf(happening)
       // Ways that come to the same are one, so that the zone is not split between them.
-      const responses = happening?.events.map(({ response }) => response) ?? []
-      const key = `${writes} ${allowed} ${'order' in label && label.order} ${happening?.refused} ${keyOf([values, responses] as Value)} ${JSON.stringify(findings)}`
-      if (!known.has(key))
-        known.set(key, { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
-      return known.get(key)!
+      const way = `${writes} ${'order' in label && label.order} ${JSON.stringify(findings)} ${keyOf(values as Value)}`
+      let outcome = known.find(
+        (each) => each.way === way && each.outcome.readings === readings && each.outcome.allowed === allowed,
+      )?.outcome
+      if (!outcome) {
+        outcome = { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined }
+        known.push({ way, outcome })
+      }
+      return outcome
     })
   }
 
@@ -117,16 +121,27 @@ export class Steps {
 
   forget(): void {
     this.readings.clear()
+    this.byHappening.clear()
     for (const monitor of this.monitors) monitor.forgetLetters()
   }
 
-  private readingsOf(happening: Happening | undefined): Reading[] {
-    return this.monitors.flatMap((monitor) => {
-      const letter = happening && monitor.letterFor(happening)
-      if (!letter) return []
-      if (!this.readings.has(letter)) this.readings.set(letter, { letter, judging: [], moving: [] })
-      return [this.readings.get(letter)!]
-    })
+  private readingsOf(happening: Happening | undefined): readonly Reading[] {
+    if (!happening || this.monitors.length === 0) return noReadings
+    const { events, beforeSwitch, refused, renumbered, switches } = happening
+    let key = `${beforeSwitch} ${refused} ${switches} ${renumbered ? [...renumbered] : ''}`
+    for (const { kind, action, user, session, params, response, context } of events) {
+      key += ` ${kind} ${action} ${session} ${keyOf([user, params, response, context] as Value)}`
+    }
+    let readings = this.byHappening.get(key)
+    if (!readings) {
+      readings = this.monitors.flatMap((monitor) => {
+        const letter = monitor.letterFor(happening)
+        if (letter && !this.readings.has(letter)) this.readings.set(letter, { letter, judging: [], moving: [] })
+        return letter ? [this.readings.get(letter)!] : []
+      })
+      this.byHappening.set(key, readings)
+    }
+    return readings
   }
 
   private request(

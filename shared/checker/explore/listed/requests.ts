@@ -10,6 +10,7 @@ import type { Interner } from '../../search/interner.ts'
 import type { Finding, Findings } from '../findings.ts'
 import { constantCell, type ParamCell, positionsFor, type View } from '../state/cells.ts'
 import { endedEvent, renumbering, requestEvents } from '../state/events.ts'
+import { distinctSenders } from '../state/senders.ts'
 import type { Label } from '../state/step.ts'
 import { sessionIds, type UserStates } from '../state/users.ts'
 import type { ListedCells } from './cells.ts'
@@ -157,13 +158,14 @@ export function userSources(shared: Shared): Source[] {
   const { part, cells } = shared
   const footprints = footprintsOf(part.study)
   const touched = new Map([...part.tried].map((mover) => [mover, cells.paramsTouchedBy(footprints.get(mover)!)]))
+  const sends = distinctSenders(part, cells)
   const groups = new Map(cells.users.map(({ id }) => [id, new Map<string, [number, Attempt][]>()]))
   part.study.attempts.forEach((attempt, index) => {
     const key = touched
       .get(attempt.line.action)
       ?.map(({ cell }) => cell)
       .join()
-    if (key === undefined) return
+    if (key === undefined || !sends(attempt.line, attempt.user)) return
     const own = groups.get(attempt.user)!
     if (!own.has(key)) own.set(key, [])
     own.get(key)!.push([index, attempt])
