@@ -200,6 +200,18 @@ describe('project', () => {
     expect(onto([0, 1], form({ 2: 2, 0: -1 }), form({ 2: -3, 1: 1 }), form({ 1: 2, 0: -3 }, -2))).toBe('-3x0 2x1 -2')
   })
 
+  test('keeps a constraint whose redundancy is too hard to settle', () => {
+    const { int } = randomFrom(1)
+    const weights = upTo(30).map(() => int(1e8, 2e8))
+    const sum = form({ ...weights.with(1, weights[0]) })
+    const inside = new Map(upTo(30).map((x) => [x, x < 2 ? 0n : BigInt(int(-1, 1))]))
+    const before = effort.steps
+    const result = project(boxed(inRange(sum, valueAt(sum, inside), valueAt(sum, inside)), 1), () => true)
+    expect((effort.steps - before) / checkLimits.arithmeticSteps).toBeCloseTo(1, 1)
+    expect(holds(result, inside)).toBe(true)
+    expect(holds(result, new Map(inside).set(0, 2n).set(1, -2n))).toBe(false)
+  })
+
   test('states an equality that is only implied, and uses it', () => {
     const cycle = upTo(3).map((x) => form({ [x]: 1, [(x + 1) % 3]: -1 }))
     expect(onto([0, 1, 2], cycle, form({ 2: 1 }, -5))).toBe('1x0 -5, 1x0 -1x1 0, -1x0 1x1 0, 1x0 -1x2 0, -1x0 1x2 0')
