@@ -74,7 +74,7 @@ export const allValuesLimits = {
   /** For the first search, which has no bounds. */
   unboundedStates: 3000,
   /** For raising the bounds after a pass. */
-  stretchStates: 12_000,
+  stretchStates: 24_000,
   /** For seeking a shorter counterexample beyond the bounds. */
   shorteningStates: 10_000,
   /** For the listed values, where the bounds or samples leave out some history of theirs. */

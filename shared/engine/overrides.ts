@@ -20,5 +20,7 @@ export interface Overrides {
   change(op: '=' | '+=' | '-=', type: Type, origin: Origin): Change | undefined
   /** A key of a map, or a position in a list, as a known value. */
   keyIn(container: Value, key: Value): Value
+  /** A statement changes a piece of an entry that is missing, and so starts the rest from zero. */
+  startsEntry(key: Expression, type: Type): void
   isLess(a: Value, b: Value): boolean
 }

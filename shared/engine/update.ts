@@ -40,11 +40,13 @@ function along(compiler: Compiler, target: Target, origin: Origin, change: Chang
   const zero = zeroOf(target.types[depth + 1]!)
   const deletes = !change && depth === target.path.length - 1
   const inner = deletes ? undefined : along(compiler, target, origin, change, depth + 1)
+  const overrides = depth < target.path.length - 1 ? compiler.overrides : undefined
   return (old, operand, frame) => {
     const map = old as ValueMap
     const key = keyOf(frame) as string
     spend(frame, map.size, origin)
     if (!inner) return withoutEntry(map, key)
+    if (overrides && !map.has(key)) overrides.startsEntry(target.path[depth]!, target.types[depth + 1]!)
     const entry = map.get(key) ?? zero
     const changed = inner(entry, operand, frame)
     return !change && changed === entry ? map : withEntry(map, key, changed)

@@ -94,8 +94,8 @@ export class Findings<Step> {
   private readonly allValues: boolean
   private readonly note: (finding: Finding, step: Step) => void
   private readonly equal: Equal | undefined
-  /** By action; nothing stands for being allowed. */
-  private readonly reasons = new Map<string, Set<string | undefined>>()
+  /** By action, and then by the reason for denial. */
+  private readonly decisions = new Map<string, Map<string | undefined, Finding>>()
 
   constructor(study: Study, note: (finding: Finding, step: Step) => void, equal?: Equal) {
     this.compares = study.kind === 'comparison'
@@ -127,11 +127,13 @@ export class Findings<Step> {
     if (!outcome.judged) return false
     if (outcome.account !== accounts[0]) this.growth.record(attempt.user, accounts[0]!, outcome.account)
     const { reason } = outcome
+    if (!this.decisions.has(action)) this.decisions.set(action, new Map())
+    const known = this.decisions.get(action)!
     // With all values, a step may be worked out for a search that gives up before it is taken.
-    if (this.allValues || !this.reasons.get(action)?.has(reason)) {
-      if (!this.allValues) this.reasons.set(action, new Set(this.reasons.get(action)).add(reason))
-      this.note(reason === undefined ? { kind: 'allowed', action } : { kind: 'denied', action, reason }, step)
-    }
+    if (known.has(reason) && !this.allValues) return true
+    if (!known.has(reason))
+      known.set(reason, reason === undefined ? { kind: 'allowed', action } : { kind: 'denied', action, reason })
+    this.note(known.get(reason)!, step)
     return true
   }
 

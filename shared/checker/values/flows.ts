@@ -1,7 +1,7 @@
 /** Follows values through a part's actions and rules, to find their sorts. */
 
 import type { Action, Expression, Pattern, PolicyModel, Rule, Statement, Type } from '../../bundle/model.ts'
-import { signatureOf, zeroOf } from '../../bundle/types.ts'
+import { signatureOf } from '../../bundle/types.ts'
 import type { Value } from '../../bundle/value.ts'
 import { expressionsInRule, patternsOf, type Read } from '../../bundle/walk.ts'
 import { calendar, textTests } from '../../engine/calls.ts'
@@ -29,6 +29,8 @@ export class Flows {
   readonly strings = new Set<string>()
   /** Whether some expression joins strings. */
   concatenates = false
+  /** By the key in a statement's target. */
+  readonly entries = new Map<Expression, Sort>()
   private readonly places = new Map<string, Sort>()
   private readonly sorts = new Map<Expression, Sort>()
   /** What is being read. */
@@ -151,12 +153,8 @@ export class Flows {
     let target = this.place(store === 'clearance' ? store : `${store} ${slot}`)
     path.forEach((key, i) => {
       if (types[i]!.kind === 'map') keep(target.key, text)
-      // A missing entry starts from zero.
-      target = this.include(
-        this.entry(target, types[i]!, key),
-        i + 1 < path.length ? zeroOf(types[i + 1]!) : undefined,
-        types[i + 1]!,
-      )
+      target = this.entry(target, types[i]!, key)
+      this.entries.set(key, target)
     })
     if (statement.op !== 'delete') keep(target.meet(this.read(statement.value)), types.at(-1)!)
   }

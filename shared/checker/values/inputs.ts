@@ -2,6 +2,7 @@
 
 import type { Location } from '../../bundle/diagnostic.ts'
 import type { Type } from '../../bundle/model.ts'
+import { contains } from '../../bundle/types.ts'
 import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import { single } from './constraints/linear.ts'
@@ -84,6 +85,7 @@ export class Inputs {
   readonly unknowns = new Map<number, Unknown>()
   /** The groups of new strings that it takes some of. */
   readonly groups: readonly number[]
+  readonly hasSetsOfNumbers: boolean
   private readonly tools: Tools
   private readonly taken: ReadonlyMap<Sort, number>
   private readonly numbered = new Map<string, symbol>()
@@ -91,6 +93,7 @@ export class Inputs {
   constructor(inputs: readonly Input[], tools: Tools) {
     this.inputs = inputs
     this.tools = tools
+    this.hasSetsOfNumbers = inputs.some(({ type }) => contains(type, 'set') && contains(type, 'int'))
     this.taken = stringsTakenBy(inputs)
     this.groups = [...this.taken.keys()].flatMap((sort) => tools.strings.domainOf(sort)!.group ?? [])
   }
@@ -110,8 +113,12 @@ export class Inputs {
     })
   }
 
-  /** Within a run: the value as the engine would read it, with its sets of numbers in order. */
-  admitted(value: Value, type: Type): Value {
+  /** Within a run: as the engine would read it, with its sets of numbers in order. */
+  inOrder(choice: Choice): Choice {
+    return choice.map((value, i) => (value === undefined ? value : this.admitted(value, this.inputs[i]!.type)))
+  }
+
+  private admitted(value: Value, type: Type): Value {
     const { numbers } = this.tools
     if (Array.isArray(value) && 'of' in type) {
       const items = value.map((item) => this.admitted(item, type.of))

@@ -13,7 +13,7 @@ import { allValuesLimits } from '../../limits.ts'
 import type { Calendar } from './calendar.ts'
 import type { Flows } from './flows.ts'
 import type { Numbers } from './numbers.ts'
-import type { Sample } from './sorts.ts'
+import type { Sample, Sort } from './sorts.ts'
 import type { Strings } from './strings.ts'
 import { around } from './witnesses.ts'
 
@@ -49,6 +49,15 @@ export class Operators implements Overrides {
 
   isLess(a: Value, b: Value): boolean {
     return this.numbers.isLess(a, b)
+  }
+
+  startsEntry(key: Expression, type: Type): void {
+    const { flows, strings } = this.tools
+    const note = (sort: Sort, each: Type): void => {
+      if (each.kind === 'string') strings.noteComputed(sort, '', { what: 'the empty string', at: key.origin.at })
+      if (each.kind === 'record') for (const [name, field] of each.fields) note(sort.field(name), field)
+    }
+    note(flows.entries.get(key)!, type)
   }
 
   keyIn(container: Value, key: Value): Value {

@@ -95,11 +95,8 @@ export class AllValuesExploration extends Exploration {
 
   /** In states, of which one that takes much work counts as several. */
   private get spent(): number {
-    const work =
-      this.space.transitions / 300 +
-      this.model.tools.numbers.forks.runs / 10 +
-      this.comparisons / 1000 +
-      this.arithmeticSteps / 1000
+    const { runs } = this.model.tools.numbers.forks
+    const work = this.space.transitions / 100 + runs / 4 + this.comparisons / 400 + this.arithmeticSteps / 120
     return Math.max(this.visited, work)
   }
 
@@ -167,29 +164,27 @@ export class AllValuesExploration extends Exploration {
 
   private *stretch(run: Run, started: number): Turns {
     const { bounds } = this.model
-    const end = Math.max(started + this.budget('stretchStates'), this.spent + this.budget('stretchStates') / 4)
-    const isWanted = (bound: number): boolean =>
-      run.search.limits[bound]! < (bounds[bound]!.wanted ?? 0) && run.search.binds(bound)
-    for (let raised = true; raised && !this.hasFound(run); ) {
-      raised = false
-      const wanting = [...bounds.keys()].some(isWanted)
-      for (const [bound, { on }] of bounds.entries()) {
-        const limit = run.search.limits[bound]!
-        const most = on.kind === 'new' ? allValuesLimits.newStrings : allValuesLimits.times
-        // What the scenario asks for comes first, once the others have had their share.
-        const waits = wanting && !isWanted(bound) && this.spent > (started + end) / 2
-        if (limit >= most || waits || !run.search.binds(bound)) continue
-        const known = JSON.stringify(this.sightings.failures)
-        run.search.raise(bound, limit + 1)
-        const ended = yield* this.run(
-          run,
-          (wanting ? Math.max(end, started + this.budget('listedStretchStates')) : end) - this.spent,
-        )
-        if (ended) this.reached = this.binding(run)
-        if (known !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
-        if (!ended) return
-        raised = true
-      }
+    let end = started + this.budget('stretchStates')
+    while (!this.hasFound(run)) {
+      const { limits } = run.search
+      const most = (bound: number): number => allValuesLimits[bounds[bound]!.on.kind === 'new' ? 'newStrings' : 'times']
+      const open = [...bounds.keys()].filter((bound) => limits[bound]! < most(bound) && run.search.binds(bound))
+      // What the scenario asks for comes first.
+      const wanted = open.filter((bound) => limits[bound]! < (bounds[bound]!.wanted ?? 0))
+      const [bound] = (wanted.length > 0 ? wanted : open).sort(
+        (a, b) => limits[a]! * bounds[a]!.cost - limits[b]! * bounds[b]!.cost,
+      )
+      if (bound === undefined) return
+      const known = JSON.stringify(this.sightings.failures)
+      run.search.raise(bound, limits[bound]! + 1)
+      const ended = yield* this.run(
+        run,
+        (wanted.length > 0 ? started + this.budget('listedStretchStates') : end) - this.spent,
+      )
+      if (ended) this.reached = this.binding(run)
+      if (known !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
+      if (!ended) return
+      if (wanted.length > 0) end = Math.max(end, this.spent + this.budget('stretchStates') / 4)
     }
   }
 

@@ -9,6 +9,7 @@ import { Calendar } from '../../values/calendar.ts'
 import { Flows } from '../../values/flows.ts'
 import { Forks } from '../../values/forks.ts'
 import { spansOf } from '../../values/instants.ts'
+import { Liveness } from '../../values/liveness.ts'
 import { Numbers } from '../../values/numbers.ts'
 import { Operators, type Tools } from '../../values/operators.ts'
 import type { Sample } from '../../values/sorts.ts'
@@ -68,7 +69,8 @@ export function modelOf(part: Part): Model {
 
   // A session can end at any step, so one that is older can do nothing that a younger one cannot.
   const openedAt = (time: Value): number => (timed ? (terms.withSlack(time, -1) as Value as number) : clock.start)
-  const cells = new Cells(part, openedAt, kept)
+  const liveness = new Liveness(part, flows)
+  const cells = new Cells(part, { openedAt, cleared: (slot, value) => liveness.cleared(slot, value) }, kept)
   const movers = moversOf(part, cells, tools)
   const monitors = part.rules.map((rule) => new Monitor(rule, { study, cells, arithmetic, kept, cached }))
   const alike = likeUsers(part, cells, flows)
@@ -80,6 +82,6 @@ export function modelOf(part: Part): Model {
     likeUsers: alike,
     symmetry: new Symmetry([...groups.map(({ fresh }) => fresh), ...alike], cells, monitors),
     naming: new Naming(holders, terms, timed, kept, cached),
-    bounds: boundsOf(part, groups),
+    bounds: boundsOf(part, groups, liveness),
   }
 }

@@ -14,7 +14,6 @@ import { NoRoom } from '../../values/strings.ts'
 import type { Term } from '../../values/terms.ts'
 import type { Zone } from '../../values/zones.ts'
 import { type Finding, findingsOfRule, settles } from '../findings.ts'
-import { failureShownBy } from '../part.ts'
 import { noSwaps, type Swaps } from '../state/symmetry.ts'
 import type { Model } from './model.ts'
 import { Offers, type Take } from './offers.ts'
@@ -34,6 +33,8 @@ export type Search = CoveringSearch<Zone, Edge>
 
 const bytesPerTree = 500
 
+const isDecision = ({ kind }: Finding): boolean => kind === 'allowed' || kind === 'denied'
+
 export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
   readonly width: number
   readonly start: Zone
@@ -47,6 +48,8 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
   private readonly applied: Map<Monitor, Set<string | undefined>>
   /** For each tree of a monitor's, by what it showed, the latest search that was told. */
   private readonly told = new Map<Reading, { search: Search; shown: number }>()
+  /** The `allowed` and `denied` findings that were noted. */
+  private readonly decisions = new Set<Finding>()
   private readonly successor: Int32Array
   private readonly sorted: Int32Array
   private switching: Outcome | undefined
@@ -95,10 +98,14 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
     this.transitions++
     if (outcome.toldTo !== search) {
       outcome.toldTo = search
-      for (const finding of outcome.findings) this.note(finding, search.current, { outcome, zone })
+      for (const finding of outcome.findings) {
+        if (this.decisions.has(finding)) continue
+        if (isDecision(finding)) this.decisions.add(finding)
+        this.note(finding, search.current, { outcome, zone })
+      }
     }
     let moves = false
-    let matters = outcome.findings.some(failureShownBy)
+    let matters = !outcome.findings.every(isDecision)
     for (let r = 0; r < readings.length; r++) {
       const { letter, judging } = readings[r]!
       const { monitor, judged } = letter

@@ -13,7 +13,7 @@ import { type Finding, Findings } from '../findings.ts'
 import type { Cells, View } from '../state/cells.ts'
 import { endedEvent, renumbering, requestEvents } from '../state/events.ts'
 import type { Label } from '../state/step.ts'
-import { sessionIds } from '../state/users.ts'
+import { type Order, sessionIds } from '../state/users.ts'
 import type { Mover } from './movers.ts'
 
 /** A letter, and by the monitor's state what it shows there and where it leads. */
@@ -39,6 +39,11 @@ export interface Outcome {
 }
 
 const noReadings: readonly Reading[] = []
+
+const sameItems = <T>(a: readonly T[] | undefined, b: readonly T[] | undefined): boolean =>
+  a === b || (a?.length === b?.length && a!.every((item, i) => item === b![i]))
+
+const orderOf = (label: Label): Order | undefined => ('order' in label ? label.order : undefined)
 
 export class Steps {
   readonly findings: Findings<Finding[]>
@@ -73,12 +78,10 @@ export class Steps {
 
   /** `view` is of a state that stays as it is. */
   treeOf(mover: Mover, view: View, choice: Choice, position: number | undefined): Tree<Outcome> {
-    const known: { way: string; outcome: Outcome }[] = []
+    const known: Outcome[] = []
     return new Tree(() => {
       const { inputs } = mover
-      const values = choice.map((value, i) =>
-        value === undefined ? value : inputs.admitted(value, inputs.inputs[i]!.type),
-      )
+      const values = inputs.hasSetsOfNumbers ? inputs.inOrder(choice) : choice
       const context = startingContext(this.part.study.scenario).slice()
       const changes = mover.context.flatMap((slot, i): Label[] => {
         const value = values[values.length - mover.context.length + i]
@@ -92,15 +95,17 @@ export class Steps {
         : this.expire(view, position!, at, findings)
       const readings = this.readingsOf(happening)
       // Ways that come to the same are one, so that the zone is not split between them.
-      const way = `${writes} ${'order' in label && label.order} ${JSON.stringify(findings)} ${keyOf(values as Value)}`
-      let outcome = known.find(
-        (each) => each.way === way && each.outcome.readings === readings && each.outcome.allowed === allowed,
-      )?.outcome
-      if (!outcome) {
-        outcome = { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined }
-        known.push({ way, outcome })
-      }
-      return outcome
+      const same = known.find(
+        (other) =>
+          other.readings === readings &&
+          sameItems(other.findings, findings) &&
+          sameItems(other.writes, writes) &&
+          other.allowed === allowed &&
+          sameItems(orderOf(other.labels.at(-1)!), orderOf(label)),
+      )
+      if (same && !inputs.hasSetsOfNumbers) return same
+      known.push({ mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
+      return known.at(-1)!
     })
   }
 

@@ -30,7 +30,7 @@ export class ListedCells extends Cells {
   private readonly startingContext: Slots
 
   constructor(part: Part, memory: Memory) {
-    super(part, roundingOfAge(part), memory)
+    super(part, { openedAt: roundingOfAge(part), cleared: (_, value) => value }, memory)
     const { study, followed, tried } = part
     const { varying } = this
     for (const line of new Set(study.attempts.map((attempt) => attempt.line))) {

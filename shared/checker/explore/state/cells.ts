@@ -13,6 +13,12 @@ import { agreed, type Order, sessionIds, slotsAmong, UserStates } from './users.
 /** Stands in for whatever does not vary in a part. */
 export const constantCell = 0
 
+/** What a state keeps of a value, where nothing can tell that from the value itself. */
+export interface Reduction {
+  openedAt(time: number): number
+  cleared(slot: number, value: Value | undefined): Value | undefined
+}
+
 export class ParamCell implements Holder {
   readonly cell: number
   readonly unordered = false
@@ -20,8 +26,17 @@ export class ParamCell implements Holder {
   readonly slot: number
   readonly values: Interner<Value | undefined>
   private readonly standard: Value | undefined
+  private readonly reduction: Reduction
 
-  constructor(cell: number, side: number, slot: number, { versions, account }: Study, memory: Memory) {
+  constructor(
+    cell: number,
+    side: number,
+    slot: number,
+    { versions, account }: Study,
+    reduction: Reduction,
+    memory: Memory,
+  ) {
+    this.reduction = reduction
     this.cell = cell
     this.side = side
     this.slot = slot
@@ -31,6 +46,10 @@ export class ParamCell implements Holder {
   }
 
   add(written: Value | undefined): number {
+    return this.numberOf(this.reduction.cleared(this.slot, written))
+  }
+
+  private numberOf(written: Value | undefined): number {
     const value = equal(written, this.standard) ? undefined : written
     return this.values.add(typeof value === 'object' && value !== null ? keyOf(value) : value, value)
   }
@@ -40,7 +59,7 @@ export class ParamCell implements Holder {
   }
 
   renamed(number: number, renaming: Renaming): number {
-    return this.add(renamed(this.values.values[number], renaming))
+    return this.numberOf(renamed(this.values.values[number], renaming))
   }
 }
 
@@ -66,20 +85,19 @@ export class Cells {
   private readonly deciding: readonly (readonly number[])[]
   private readonly lifetimes: readonly number[]
 
-  /** `openedAt` gives the time to keep for a session that was opened at this one. */
-  constructor(part: Part, openedAt: (time: number) => number, memory: Memory) {
+  constructor(part: Part, reduction: Reduction, memory: Memory) {
     const { study, tried } = part
     const varying = varyingIn(part)
     this.study = study
     this.varying = varying
     this.deciding = { plain: [[0]], upgrade: [[0], [1]], comparison: [[0, 1]] }[study.kind]
     this.params = this.deciding[0]!.flatMap((_, side) =>
-      slotsAmong(varying, 'param').map((slot) => new ParamCell(this.claim(), side, slot, study, memory)),
+      slotsAmong(varying, 'param').map((slot) => new ParamCell(this.claim(), side, slot, study, reduction, memory)),
     )
     const attempts = study.attempts.filter(({ line }) => tried.has(line.action))
     const usersVary = [...varying].some((place: Place) => /^(session|clearance)/.test(place))
     this.users = [...new Set(attempts.map(({ user }) => user))].map(
-      (id, index) => new UserStates(study, id, index, this.claimIf(usersVary), varying, openedAt, memory),
+      (id, index) => new UserStates(study, id, index, this.claimIf(usersVary), varying, reduction.openedAt, memory),
     )
     this.switched = this.claimIf(study.kind === 'upgrade')
     this.lifetimes = this.deciding.map((versions) =>

@@ -14,11 +14,31 @@ type Field = { readonly name: string; readonly type: Type }
 const responseOf = (action: Action | undefined): Field[] =>
   action?.respond.map(({ name, expression }) => ({ name, type: expression.type })) ?? []
 
+/** By place: the field's name, if rules can see it. */
+type Visible = readonly (string | undefined)[]
+
+const visibleByStudy = new WeakMap<Study, Map<Action, readonly [params: Visible, response: Visible]>>()
+
 /** Rules are typed against the candidate, so they see a field of the active version only if its type is the same. */
-function visible(fields: readonly Field[], values: readonly Value[], candidate: readonly Field[]): ValueMap {
-  const known = ({ name, type }: Field): boolean =>
-    candidate.some((other) => other.name === name && signatureOf(other.type) === signatureOf(type))
-  return new Map(values.flatMap((value, i) => (known(fields[i]!) ? [[fields[i]!.name, value] as const] : [])))
+function visibleIn(action: Action, study: Study): readonly [params: Visible, response: Visible] {
+  const byAction = visibleByStudy.get(study) ?? visibleByStudy.set(study, new Map()).get(study)!
+  if (!byAction.has(action)) {
+    const candidate = study.versions.at(-1)!.model.actions.get(action.name)
+    const among = (known: readonly Field[]) => (field: Field) =>
+      known.find(({ name, type }) => name === field.name && signatureOf(type) === signatureOf(field.type))?.name
+    byAction.set(action, [
+      action.request.map(among(candidate?.request ?? [])),
+      responseOf(action).map(among(responseOf(candidate))),
+    ])
+  }
+  return byAction.get(action)!
+}
+
+function fieldsOf(names: Visible, values: readonly Value[] = []): ValueMap {
+  if (values.length === 0) return emptyMap
+  const fields = new Map<string, Value>()
+  for (let i = 0; i < values.length; i++) if (names[i] !== undefined) fields.set(names[i]!, values[i]!)
+  return fields
 }
 
 export function endedEvent(user: string, session: number, { now, context }: Moment): Event {
@@ -31,10 +51,10 @@ export function requestEvents(
   outcome: Outcome,
   numberOf: (session: string) => number,
   moment: Moment,
-  { versions }: Study,
+  study: Study,
 ): Event[] {
-  const candidate = versions.at(-1)!.model.actions.get(request.action.model.name)
   const { model } = request.action
+  const [params, response] = visibleIn(model, study)
   const id = outcome.session ?? (model.session === 'required' ? request.session : undefined)
   const event: Event = {
     now: moment.now,
@@ -43,8 +63,8 @@ export function requestEvents(
     action: model.name,
     user: request.user,
     session: id === undefined ? undefined : numberOf(id),
-    params: visible(model.request, request.params, candidate?.request ?? []),
-    response: visible(responseOf(model), outcome.response ?? [], responseOf(candidate)),
+    params: fieldsOf(params, request.params),
+    response: fieldsOf(response, outcome.response),
   }
   return outcome.closed ? [event, endedEvent(request.user, event.session!, moment)] : [event]
 }
