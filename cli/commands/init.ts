@@ -13,6 +13,7 @@ It never replaces a file.`
 
 const starter = `# yaml-language-server: $schema=.schema.json
 format: 1
+values: all # check every amount, and not only those that a scenario lists
 
 # What is enforced.
 tasks:
@@ -71,7 +72,7 @@ rules:
     deny: { action: claim, params: { amount: $a } }
     where: a < 1 || a > 1000
 
-# Which requests the check tries: in every order, by every user, any number of times.
+# Where the check starts. It tries every action by every user, in every order.
 scenarios:
   team:
     account:
@@ -79,10 +80,6 @@ scenarios:
       users:
         clerk: {}
         boss: { roles: [manager] }
-    requests:
-      - { action: claim, params: { amount: { any: [0, 1, 1000, 1001] } } }
-      - { action: approve }
-      - { action: pay }
 `
 
 export async function run(args: string[]): Promise<number> {

@@ -1,3 +1,5 @@
+values: all
+
 scenarios:
   office:
     account:
@@ -8,8 +10,3 @@ scenarios:
         manager1: { roles: [manager] }
         manager2: { roles: [manager] }
         guest: {}
-    requests:
-      - { action: write }
-      - { action: review }
-      - { action: approve }
-      - { action: release }

@@ -15,10 +15,17 @@ rules:
     deny: { action: login, user: $u }
 
   lockout-lifts:
-    says: At any other time, the right password logs the user in.
+    says: At any other time, the right password logs in a user who has no session.
+    totals:
+      sessions:
+        sum: 1
+        per: [u]
+        over:
+          - { allowed: login, user: $u, session: $s }
+          - without: { ended: session, session: $s }
     unless_after: *three-failures
     allow: { action: login, user: $u, params: { pass: $p } }
-    where: p == given.tasks.login.passwords[u]
+    where: p == given.tasks.login.passwords[u] && sessions == 0
 
   positive-amount:
     says: A transfer is for more than nothing.

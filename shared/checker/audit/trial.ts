@@ -67,11 +67,13 @@ export class Trials {
     }
     const kind = (['newly-allowed', 'newly-denied'] as const).find(shows)
     if (!kind) return explorations.every(({ finished }) => finished) ? 'none' : 'unknown'
-    return explorations
-      .flatMap((exploration, index) => exploration.result(index).found)
-      .flatMap((found) =>
-        'change' in found && found.change.kind === kind ? [{ ...found.change, example: found.example! }] : [],
-      )
-      .sort((a, b) => a.example.steps.length - b.example.steps.length)[0]!
+    return (
+      explorations
+        .flatMap((exploration, index) => exploration.result(index).found)
+        .flatMap((found) =>
+          'change' in found && found.change.kind === kind ? [{ ...found.change, example: found.example! }] : [],
+        )
+        .sort((a, b) => a.example.steps.length - b.example.steps.length)[0] ?? 'unknown'
+    )
   }
 }

@@ -144,9 +144,7 @@ export class AllValuesExploration extends Exploration {
     const required = bounds.map((bound) => bound.required)
     // Counting steps keeps apart states that are otherwise one, so it is best to do without where that ends.
     const loose = bounds.filter((bound) => bound.dispensable && bound.required < Infinity)
-    const trial = loose.some(({ wanted }) => wanted)
-      ? this.budget('listedStretchStates')
-      : this.budget('stretchStates') / 2
+    const trial = loose.some(({ wanted }) => wanted) ? this.budget('listedStretchStates') : this.budget('stretchStates')
     let run = this.begin(
       bounds.map((bound) => (bound.dispensable ? Infinity : bound.required)),
       settled,
