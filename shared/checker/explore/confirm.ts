@@ -28,7 +28,7 @@ function ofRule(
   steps: readonly Replayed[],
   { part, arithmetic, show }: Replaying,
 ): Totals | undefined {
-  const logic = new RuleLogic(checked, part.study, arithmetic, { bytes: 0 }, { bytes: 0 })
+  const logic = new RuleLogic(checked, part.study, arithmetic, { bytes: 0 }, { bytes: 0 }, true)
   const { totals, expects } = checked.rule
   const histories: History[] = []
   let history = logic.start
@@ -81,5 +81,7 @@ export function confirmed(finding: Finding, path: readonly Label[], replaying: R
   }
   const key = 'of' in finding ? finding.of : 'rule' in finding && finding.rule
   const totals = ofRule(finding, part.rules.find((each) => each.key === key)!, steps, replaying)
-  return totals && { ...example, ...totals }
+  // A rule can fail on what the active version decided. Steps with no switch after them would read as the candidate's.
+  const switches = part.study.kind === 'upgrade' && !path.some((each) => 'switches' in each)
+  return totals && { ...example, ...(switches && { steps: [...example.steps, { switch: 'candidate' }] }), ...totals }
 }

@@ -23,6 +23,8 @@ export const isAction = (mover: string): boolean => !mover.startsWith('_')
 export interface Effect {
   readonly reads: readonly Place[]
   readonly writes: readonly Place[]
+  /** Those of `reads` that it only puts an entry into, or takes one out of. That cannot fail. */
+  readonly onlyEdits?: readonly Place[]
   /** Part of closing a session. An expiry at the same point would have the same effect. */
   readonly likeExpiry?: boolean
 }
@@ -64,7 +66,8 @@ function effectsOf(statements: readonly Statement[], policy: PolicyModel, places
     const replaces = statement.op === '=' && path.length === 0
     return (slot < 0 ? policy.tasks.map((task) => task.slot) : [slot]).map((each): Effect => {
       const place: Place = `${store} ${each}`
-      return { reads: replaces ? reads : [...reads, place], writes: [place] }
+      const edits = (statement.op === '=' || statement.op === 'delete') && !reads.includes(place)
+      return { reads: replaces ? reads : [...reads, place], writes: [place], ...(edits && { onlyEdits: [place] }) }
     })
   })
 }

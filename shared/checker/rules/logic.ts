@@ -60,7 +60,8 @@ export class RuleLogic {
   private readonly arithmetic: Arithmetic
   private readonly equal: Arithmetic['equal']
 
-  constructor(checked: CheckedRule, study: Study, arithmetic: Arithmetic, kept: Memory, cached: Memory) {
+  /** With `exact`, no count stops at its ceiling. */
+  constructor(checked: CheckedRule, study: Study, arithmetic: Arithmetic, kept: Memory, cached: Memory, exact = false) {
     this.arithmetic = arithmetic
     this.equal = arithmetic.equal
     this.rule = checked.rule
@@ -75,7 +76,7 @@ export class RuleLogic {
     }
     this.compiler = new Compiler(defaults, [], arithmetic.overrides)
     const ceilings = this.tracks.map(({ total }) =>
-      total ? ceilingOf(total, this.rule.where, (each) => this.constant(each)) : Infinity,
+      total && !exact ? ceilingOf(total, this.rule.where, (each) => this.constant(each)) : Infinity,
     )
     this.matches = new Matches(kept, ceilings, arithmetic)
     this.cached = cached

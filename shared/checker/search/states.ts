@@ -9,11 +9,18 @@ import { scramble } from './vectors.ts'
 const firstBits = 2
 const firstCapacity = 16
 
+/** Moves as differences of words. They serve any origin that has the same in the cells that they write. */
+export interface Packed {
+  packing: Packing | undefined
+  /** For each move, the difference in each word, and then its label. */
+  rows: number[]
+}
+
 export class States {
   size = 0
   /** Past the last proposal. */
   private end = 0
-  private packing: Packing
+  packing: Packing
   /** Each state's words, its parent's number, and the label of the step from there. Proposals come after them. */
   private rows: Int32Array
   /** Open addressing, at most half full. */
@@ -81,6 +88,42 @@ export class States {
     const after = ++this.end * (this.packing.words + 2)
     this.rows[after - 2] = this.parent
     this.rows[after - 1] = label
+  }
+
+  /** `moves` has for each its label, how many cells it writes, and each with its contents. */
+  pack(moves: readonly number[], into: Packed): void {
+    const { words, word, shift, largest } = this.packing
+    const rows: number[] = []
+    for (let m = 0; m < moves.length; ) {
+      const at = rows.length
+      for (let each = 0; each < words; each++) rows.push(0)
+      rows.push(moves[m++]!)
+      for (let writes = moves[m++]!; writes > 0; writes--, m += 2) {
+        const [cell, value] = [moves[m]!, moves[m + 1]!]
+        if (value > largest[cell]!) {
+          this.begin()
+          this.repack(this.packing.widened(cell, value))
+          this.pack(moves, into)
+          return
+        }
+        rows[at + word[cell]!] = (rows[at + word[cell]!]! + ((value - this.origin[cell]!) << shift[cell]!)) | 0
+      }
+    }
+    into.packing = this.packing
+    into.rows = rows
+  }
+
+  proposePacked({ rows: moves }: Packed): void {
+    const { originWords, parent } = this
+    const { words } = this.packing
+    let at = this.end * (words + 2)
+    while (at + 2 * moves.length > this.rows.length) this.growRows()
+    const { rows } = this
+    for (let m = 0; m < moves.length; this.end++) {
+      for (let word = 0; word < words; word++) rows[at++] = originWords[word]! + moves[m++]!
+      rows[at++] = parent
+      rows[at++] = moves[m++]!
+    }
   }
 
   /** Keeps the proposals that are new, in order. */

@@ -38,6 +38,12 @@ interface Run {
 
 type Turns<Result = void> = Generator<void, Result>
 
+/** Of what the listed values show. An evaluation that fails is judged otherwise with all values. */
+function countsWithAllValues(finding: Finding): boolean {
+  if (finding.kind === 'change') return finding.change.before !== 'error' && finding.change.after !== 'error'
+  return ['violated', 'violatedAcross', 'brokenBefore', 'exercised', 'allowed'].includes(finding.kind)
+}
+
 /** In states. */
 const effortPerTurn = 30
 
@@ -219,13 +225,7 @@ export class AllValuesExploration extends Exploration {
     const listedPart = { study, rules: part.rules, followed: among(part.followed), tried: among(part.tried) }
     this.listed = new ListedExploration(listedPart, Math.min(this.budget('listedStates'), this.mostStates), {
       add: (sighting) => {
-        // What else fails is judged otherwise with all values.
-        if (
-          ['violated', 'violatedAcross', 'brokenBefore', 'exercised', 'allowed', 'change'].includes(
-            sighting.finding.kind,
-          )
-        )
-          this.sightings.add(sighting)
+        if (countsWithAllValues(sighting.finding)) this.sightings.add(sighting)
       },
     })
     while (!this.listed.finished && !this.listed.limit) {

@@ -9,6 +9,7 @@ import { plainArithmetic } from '../../rules/arithmetic.ts'
 import { type Letter, Monitor, shows } from '../../rules/monitor.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
 import type { Space, Successors } from '../../search/search.ts'
+import type { Packed } from '../../search/states.ts'
 import { VectorSet } from '../../search/vectors.ts'
 import { Flows } from '../../values/flows.ts'
 import type { Gains } from '../account-size.ts'
@@ -27,6 +28,9 @@ interface Answer {
   readonly moves: readonly number[]
   readonly probes: readonly Probe[]
   readonly steps: number
+  /** The cell of each probe, followed by what it held when the moves were last packed. */
+  readonly watched: number[]
+  readonly packed: Packed
 }
 
 interface FanCache {
@@ -42,7 +46,7 @@ interface FanCache {
 /** Against the work of a state whose every answer is cached. */
 const workPerDecision = 2
 const workPerTableEntry = 10
-const bytesPerFan = 160
+const bytesPerFan = 360
 
 export class ListedSpace implements Space {
   readonly width: number
@@ -120,7 +124,6 @@ export class ListedSpace implements Space {
   expand(state: Int32Array, successors: Successors): number {
     const { caches, symmetry, repeats } = this
     if (this.stale || this.cached.bytes > checkLimits.cacheBytes) this.forget()
-    const readings = this.readings.all
     const overdue = this.cells.isOverdue(state)
     this.work = 1 + (caches.length >> 4)
     symmetry?.markRepeats(state, repeats)
@@ -128,31 +131,23 @@ export class ListedSpace implements Space {
     for (let c = 0; c < caches.length; c++) {
       const { source } = caches[c]!
       if ((overdue && source.requests) || (symmetry && source.user >= 0 && repeats[source.user] === 1)) continue
-      const { moves, probes, steps } = this.answerAt(state, caches[c]!)
-      this.transitions += steps
-      for (let p = 0; p < probes.length; p++) {
-        const { cell, shown } = probes[p]!
-        if (state[cell]! >= shown.length || shown[state[cell]!] === 0) this.show(probes[p]!, state)
+      const answer = this.answerAt(state, caches[c]!)
+      const { watched, packed } = answer
+      this.transitions += answer.steps
+      // What the rules remember mostly follows from the cells that the answer depends on.
+      let same = true
+      for (let w = 0; w < watched.length; w += 2) {
+        if (state[watched[w]!] === watched[w + 1]) continue
+        same = false
+        watched[w + 1] = state[watched[w]!]!
+        this.show(answer.probes[w >> 1]!, state)
       }
-      if (symmetry) {
-        this.proposeSorted(state, moves, successors)
-        continue
-      }
-      for (let m = 0; m < moves.length; ) {
-        const { label, moving } = readings[moves[m++]!]!
-        let writes = moves[m++]!
-        let differs = writes > 0
-        successors.begin()
-        for (; writes > 0; writes--, m += 2) successors.set(moves[m]!, moves[m + 1]!)
-        for (let l = 0; l < moving.length; l++) {
-          const { cell, results } = moving[l]!
-          // The probes have filled this entry in.
-          const next = results[state[cell]!]! - 1
-          if (next === state[cell]) continue
-          differs = true
-          successors.set(cell, next)
-        }
-        if (differs) successors.propose(label)
+      if (answer.moves.length === 0) continue
+      if (symmetry) this.proposeSorted(state, answer.moves, successors)
+      else {
+        if (!same || packed.packing !== successors.packing)
+          successors.pack(this.withMonitors(answer.moves, state), packed)
+        successors.proposePacked(packed)
       }
     }
     return this.work
@@ -162,13 +157,32 @@ export class ListedSpace implements Space {
     return [...varietyOf(this.cells, this.monitors), ['the time', this.cells.times.values.length]]
   }
 
-  private proposeSorted(state: Int32Array, moves: readonly number[], successors: Successors): void {
-    const { successor } = this
+  /** For each move that changes something: its label, how many cells it writes, and each with its contents. */
+  private withMonitors(moves: readonly number[], state: Int32Array): readonly number[] {
+    const whole: number[] = []
     for (let m = 0; m < moves.length; ) {
       const { label, moving } = this.readings.all[moves[m++]!]!
-      successor.set(state)
+      const start = whole.push(label, 0)
+      for (let writes = moves[m++]!; writes > 0; writes--) whole.push(moves[m++]!, moves[m++]!)
+      for (let l = 0; l < moving.length; l++) {
+        const { cell, results } = moving[l]!
+        // The probes have filled this entry in.
+        const next = results[state[cell]!]! - 1
+        if (next !== state[cell]) whole.push(cell, next)
+      }
+      if (whole.length > start) whole[start - 1] = (whole.length - start) / 2
+      else whole.length = start - 2
+    }
+    return whole
+  }
+
+  private proposeSorted(state: Int32Array, partial: readonly number[], successors: Successors): void {
+    const { successor } = this
+    const moves = this.withMonitors(partial, state)
+    for (let m = 0; m < moves.length; ) {
+      const label = moves[m++]!
+      for (let cell = 0; cell < state.length; cell++) successor[cell] = state[cell]!
       for (let writes = moves[m++]!; writes > 0; writes--, m += 2) successor[moves[m]!] = moves[m + 1]!
-      for (const { cell, results } of moving) successor[cell] = results[state[cell]!]! - 1
       const swaps = this.symmetry!.sort(successor)
       successors.begin()
       for (let cell = 0; cell < state.length; cell++)
@@ -205,11 +219,14 @@ export class ListedSpace implements Space {
       for (const probe of probes) if (probe.cell === constantCell) this.show(probe, state)
       judged.probes = probes.filter(({ cell }) => cell !== constantCell)
     }
-    return { moves: moves.slice(), probes: judged.probes, steps }
+    const watched: number[] = []
+    for (const { cell } of judged.probes) watched.push(cell, -1)
+    return { moves: moves.slice(), probes: judged.probes, steps, watched, packed: { packing: undefined, rows: [] } }
   }
 
   private show(probe: Probe, state: Int32Array): void {
     const from = state[probe.cell]!
+    if (from < probe.shown.length && probe.shown[from] === 1) return
     for (const [letter, label] of probe.steps) {
       if (from < letter.results.length && letter.results[from] !== 0) continue
       const shown = this.fill(letter, from)

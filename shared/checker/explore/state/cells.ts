@@ -3,7 +3,15 @@
 import { equal, keyOf, type Value } from '../../../bundle/value.ts'
 import type { Account } from '../../../engine/account.ts'
 import type { Policy } from '../../../engine/policy.ts'
-import { allReads, allWrites, type Footprint, footprintsOf, type Place, showPlace } from '../../plan/footprint.ts'
+import {
+  allReads,
+  allWrites,
+  type Effect,
+  type Footprint,
+  footprintsOf,
+  type Place,
+  showPlace,
+} from '../../plan/footprint.ts'
 import type { Attempt, Part, Study } from '../../plan/study.ts'
 import type { Monitor } from '../../rules/monitor.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
@@ -66,7 +74,20 @@ export class ParamCell implements Holder {
 /** The places that a part both changes and reads. */
 export function varyingIn({ study, followed, tried }: Part): Set<Place> {
   const footprints = footprintsOf(study)
-  const read = new Set([...tried].flatMap((mover) => allReads(footprints.get(mover)!)))
+  // A part that follows every step that changes a place keeps it, so its size is seen. To others, an edit is no read.
+  const changedOutside = new Set(
+    [...footprints].flatMap(([mover, each]) =>
+      followed.has(mover) ? [] : each.effects.flatMap(({ writes, likeExpiry }) => (likeExpiry ? [] : writes)),
+    ),
+  )
+  const read = new Set(
+    [...tried].flatMap((mover) => {
+      const { decides, effects } = footprints.get(mover)!
+      const isRead = ({ onlyEdits }: Effect, place: Place): boolean =>
+        !(place.startsWith('param') && onlyEdits?.includes(place) && changedOutside.has(place))
+      return [...decides, ...effects.flatMap((effect) => effect.reads.filter((place) => isRead(effect, place)))]
+    }),
+  )
   const written = [...followed].flatMap((mover) => allWrites(footprints.get(mover)!))
   // Rules read the time and the context too, and a part follows changes to those only if something reads them.
   return new Set(written.filter((place) => read.has(place) || /^(now|context)/.test(place)))
