@@ -7,6 +7,7 @@ import type { Row } from './row.ts'
 const sections = new Map<string, () => Promise<{ run(): Promise<Row[]> }>>([
   ['spin', () => import('./spin.ts')],
   ['scaling', () => import('./scaling.ts')],
+  ['bundles', () => import('./bundles.ts')],
   ['table-ii', () => import('./table-ii.ts')],
   ['decisions', () => import('./decisions.ts')],
   ['service', () => import('./service.ts')],

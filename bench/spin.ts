@@ -35,30 +35,45 @@ function spin(...defines: string[]): Omit<Measured, 'report'> & { errors: number
   })
 }
 
-function compare(work: string, ours: Measured, defines: string[]): Row {
-  const peer = median(() => spin(...defines))
+function compare(work: string, ours: Measured, peer: ReturnType<typeof spin>, most: number): Row {
   assert.equal(peer.errors, 0)
   return {
     work,
     ours: describe(ours),
     peer: `Spin, ${describe(peer)}`,
     ratio: (ours.seconds / peer.seconds).toFixed(2),
-    target: 'at most 1, in under 1 GB',
-    met: ours.seconds <= peer.seconds && ours.megabytes < 1024,
+    target: `at most ${most}, in under 1 GB`,
+    met: ours.seconds <= most * peer.seconds && ours.megabytes < 1024,
   }
 }
 
 export async function run(): Promise<Row[]> {
   const large = banking('bench/large-scenario.yaml')
   // Both sides must also find the same planted fault: a total limit of $2,000.
-  const { report } = checkOnce(withPolicy(large, (text) => text.replace('<= 150000', '<= 200000')))
-  assert.deepEqual(
-    report.rules.filter(({ status }) => status === 'violated').map(({ id }) => id),
-    ['total-limit'],
-  )
+  const faulty = withPolicy(large, (text) => text.replace('<= 150000', '<= 200000'))
+  for (const flags of [[], ['--all-values']]) {
+    const violated = checkOnce(faulty, undefined, flags).report.rules.filter(({ status }) => status === 'violated')
+    assert.deepEqual(
+      violated.map(({ id }) => id),
+      ['total-limit'],
+    )
+  }
   assert.equal(spin('-DLIMIT=8').errors, 1)
+
+  const all = timePass(large, undefined, ['--all-values'])
+  // It must cover no less than Spin does: three transfers, and any number of the other requests.
+  for (const { action, times = Infinity, deniedTimes } of all.report.scenarios[0]!.covers.requests) {
+    assert.ok(deniedTimes === undefined && times >= (action === 'transf_forms' ? 3 : Infinity), action)
+  }
+  const peer = median(() => spin())
   return [
-    compare('the large scenario, 13 rules', timePass(large), []),
-    compare("the example's own scenarios", timePass(banking()), ['-DFORMS=1']),
+    compare('the large scenario, all values', all, peer, 1),
+    compare('the large scenario, listed values', timePass(large), peer, 0.33),
+    compare(
+      "the example's own scenarios",
+      timePass(banking()),
+      median(() => spin('-DFORMS=1')),
+      1,
+    ),
   ]
 }

@@ -48,7 +48,7 @@ export function inFolder<T>(work: (folder: string) => T): T {
 export const median = <T extends { seconds: number }>(run: () => T): T =>
   Array.from({ length: runs }, run).sort((a, b) => a.seconds - b.seconds)[runs >> 1]!
 
-export function checkOnce(files: Files, against?: Files): Measured {
+export function checkOnce(files: Files, against?: Files, flags: readonly string[] = []): Measured {
   return inFolder((cwd) => {
     for (const [folder, bundle] of Object.entries({ new: files, old: against ?? {} })) {
       mkdirSync(join(cwd, folder))
@@ -59,12 +59,14 @@ export function checkOnce(files: Files, against?: Files): Measured {
       'check',
       'new',
       '--json',
+      ...flags,
       ...(against ? ['--against', 'old'] : []),
     ]
     const started = performance.now()
     const { stdout, stderr } = spawnSync(process.execPath, ['--import', printsPeakMemory, ...command], {
       cwd,
       encoding: 'utf8',
+      maxBuffer: Infinity,
     })
     const seconds = (performance.now() - started) / 1000
     const report = JSON.parse(stdout) as Report
@@ -74,8 +76,8 @@ export function checkOnce(files: Files, against?: Files): Measured {
   })
 }
 
-export function timePass(files: Files, against?: Files): Measured {
-  const measured = median(() => checkOnce(files, against))
+export function timePass(files: Files, against?: Files, flags?: readonly string[]): Measured {
+  const measured = median(() => checkOnce(files, against, flags))
   assert.equal(measured.report.verdict, 'passed')
   return measured
 }

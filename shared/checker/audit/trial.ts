@@ -41,7 +41,9 @@ export class Trials {
     })
     const others = [...plan.parts.keys()].filter((index) => !unchanged.some((result) => result.index === index))
     const statesAfterFailure = thorough ? this.states / auditLimits.timesStates : auditLimits.statesAfterFailure
-    const explored = await exploreParts(plan, others, { limits: { states: this.states, statesAfterFailure } })
+    const explored = await exploreParts(plan, others, {
+      limits: { states: this.states, statesAfterFailure, shortest: false },
+    })
     return concludeCheck(plan, [...unchanged, ...explored])
   }
 

@@ -15,6 +15,8 @@ export interface Limits {
   readonly memoryBytes?: number
   readonly milliseconds?: number
   readonly statesAfterFailure?: number
+  /** False where any counterexample will do. */
+  readonly shortest?: boolean
   /** With all values: in place of `stretchStates`, for each part. */
   readonly stretch?: number
 }
@@ -63,6 +65,7 @@ export async function exploreParts(
 ): Promise<PartResult[]> {
   const { states = checkLimits.states, memoryBytes = checkLimits.memoryBytes } = limits
   const { statesAfterFailure = checkLimits.statesAfterFailure, milliseconds = checkLimits.milliseconds } = limits
+  const { shortest = true } = limits
   const deadline = performance.now() + milliseconds
   const start = (part: Part): Exploration =>
     explorationOf(
@@ -83,7 +86,7 @@ export async function exploreParts(
     const { part } = exploration
     const failed = Object.keys(failures).length > 0
     if (exploration.finished) exploration.limit = undefined
-    else if (failed && exploration.effort >= statesAfterFailure && !exploration.couldShorten(failures)) {
+    else if (failed && exploration.effort >= statesAfterFailure && !(shortest && exploration.couldShorten(failures))) {
       exploration.limit ??= 'failure'
     }
     if (!exploration.finished && !exploration.limit) return false
