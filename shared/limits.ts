@@ -29,6 +29,10 @@ export const bundleLimits = {
   letsAhead: 8,
   /** Of one action. */
   lets: 64,
+  /** That one tally is read over. */
+  periods: 8,
+  /** Characters in a description or a message. */
+  sentenceLength: 500,
   roles: 200,
   scenarios: 100,
   /** Distinct requests in one scenario, with every `any` and user written out. */
@@ -49,6 +53,11 @@ export const engineLimits = {
   secretBytes: 1 * KiB,
   /** In one decision. Each costs an scrypt hash. */
   secretComparisons: 32,
+  /** In a list that a caller or a bundle writes out. */
+  listItems: 5000,
+  /** A tally with more entries merges those in each slice of a window. */
+  tallyEntries: 256,
+  tallySlices: 100,
 } as const
 
 export const checkLimits = {
@@ -108,12 +117,15 @@ export const auditLimits = {
   timesStates: 4,
   leastStates: 150_000,
   statesAfterFailure: 2000,
+  /** Wrong guesses in a row that make a secret count as guessable: at least, and however high the policy counts. */
+  leastGuesses: 20,
+  mostGuesses: 200,
   /** With all values: in place of `stretchStates`, for comparing a changed policy with the policy itself. */
   stretchStates: 4000,
 } as const
 
 export const platformLimits = {
-  decisionBodyBytes: 16 * KiB,
+  decisionBodyBytes: 96 * KiB,
   bodyBytes: 512 * KiB,
   /** Secrets hashed for one API call. */
   secretsPerCall: 64,

@@ -8,12 +8,13 @@ import { allNames } from './bundle/names.ts'
 import { entriesOf, lookUp } from './bundle/shape.ts'
 import { isTimestamp, showTimestamp } from './bundle/time.ts'
 import type { JsonObject } from './bundle/value.ts'
-import { type Account, type Circumstances, plainSecrets, type Slots } from './engine/account.ts'
+import { type Account, type Circumstances, type Lapsed, plainSecrets, type Slots } from './engine/account.ts'
 import { createAccount, openAccount, showAccount } from './engine/accounts.ts'
-import { endSession } from './engine/decide.ts'
+import { endSession, messageOf } from './engine/decide.ts'
 import { type AccountChange, changesBetween, explain, type FailedCondition } from './engine/explain.ts'
 import { compilePolicy, type Policy } from './engine/policy.ts'
 import { readRequest, showResponse } from './engine/request.ts'
+import { lapsedAfter } from './engine/session-limits.ts'
 
 export interface SimulationStart {
   /** Gives the account, the clock and the context. The default is the bundle's first. */
@@ -40,6 +41,8 @@ export interface Effects {
 export interface SimulatedDecision extends Effects {
   readonly decision: 'allow' | 'deny'
   readonly reason?: string
+  /** The condition's own, or the cause of an `error`. */
+  readonly message?: string
   /** The session that the request opened: `s1`, `s2` and so on. */
   readonly session?: string
   readonly response?: JsonObject
@@ -73,6 +76,7 @@ export interface SimulationState {
   readonly now: number
   readonly context: Slots
   readonly opened: number
+  readonly lapsed?: Lapsed
 }
 
 export function scenarioNamed({ scenarios }: Pick<Bundle, 'scenarios'>, id: string | undefined): Scenario {
@@ -107,7 +111,18 @@ export class Simulator implements Simulation {
     const { decision, reason, session, error } = outcome
     this.state = { ...this.state, account: outcome.account, opened: session === undefined ? opened : opened + 1 }
     const expired = outcome.expired.map(({ id }) => id)
-    return { decision, reason, session, response: showResponse(request, outcome), expired, failed, error, changes }
+    const message = messageOf(request, outcome)
+    return {
+      decision,
+      reason,
+      ...(message && { message }),
+      session,
+      response: showResponse(request, outcome),
+      expired,
+      failed,
+      error,
+      changes,
+    }
   }
 
   expire(session: string): Effects {
@@ -139,7 +154,9 @@ export class Simulator implements Simulation {
 
   switchToCandidate(): void {
     if (!this.candidate) throw new InvalidInput('there is no candidate to switch to')
-    this.state = { ...this.state, policy: compilePolicy(this.candidate.policy) }
+    const { policy, lapsed, now } = this.state
+    const next = this.candidate.policy
+    this.state = { ...this.state, policy: compilePolicy(next), lapsed: lapsedAfter(lapsed, policy.model, next, now) }
   }
 
   get account(): JsonObject {
@@ -162,7 +179,7 @@ export class Simulator implements Simulation {
   }
 
   private circumstances(): Circumstances {
-    const { now, context, opened } = this.state
-    return { now, context, secrets: plainSecrets, newSession: `s${opened + 1}` }
+    const { now, context, opened, lapsed } = this.state
+    return { now, context, lapsed, secrets: plainSecrets, newSession: `s${opened + 1}` }
   }
 }

@@ -51,6 +51,7 @@ function typeOf(type: Type): string {
     case 'timestamp':
     case 'duration':
       return 'string'
+    case 'tally':
     case 'unknown':
       return 'never'
     case 'set':

@@ -2,7 +2,7 @@ import { bundleLimits } from '../limits.ts'
 import { readExpression } from './expression.ts'
 import { type Mistakes, shown } from './mistakes.ts'
 import type { Action, Expression, Named, Task, Type } from './model.ts'
-import type { Entry } from './node.ts'
+import type { Entry, Node } from './node.ts'
 import { type PolicyReader, readRequestParameters } from './parameters.ts'
 import { locate } from './position.ts'
 import {
@@ -15,7 +15,7 @@ import {
   type Scope,
   storedNamespace,
 } from './scope.ts'
-import { choiceOf, fieldsOf, intOf, namedEntries } from './shape.ts'
+import { choiceOf, fieldsOf, intOf, namedEntries, required, sentenceOf } from './shape.ts'
 import { readStatements } from './statement.ts'
 import { Code } from './syntax.ts'
 import { bool, contains, string, unknown } from './types.ts'
@@ -31,9 +31,21 @@ const reservedReasons = [
   'error',
 ]
 
-const keys = ['clearance', 'session', 'request', 'let', 'require', 'respond', 'on_allow', 'on_deny'] as const
+const keys = [
+  'description',
+  'clearance',
+  'session',
+  'request',
+  'let',
+  'require',
+  'respond',
+  'on_allow',
+  'on_deny',
+] as const
 
 const sessionUses = ['required', 'open', 'none'] as const
+
+const always: Node = { kind: 'scalar', value: true }
 
 const onlyInUpdates = (name: string, help: string): Hidden => ({ why: `only updates can see \`${name}\``, help })
 
@@ -101,7 +113,18 @@ export function readAction(entry: Entry, task: Task, updates: Scope, reader: Pol
     if (reservedReasons.includes(condition.key)) {
       mistakes.add(condition.keyNode, `the reason ${shown(condition.key)} is reserved`, 'choose another name')
     }
-    return readNamed(condition, conditionScope, mistakes, bool)
+    const { value } = condition
+    if (value.kind !== 'map' || !value.entries.some(({ key }) => key === 'that' || key === 'message')) {
+      return readNamed(condition, conditionScope, mistakes, bool)
+    }
+    const { that, message } = fieldsOf(value, ['that', 'message'], mistakes)
+    const named = readNamed(
+      { ...condition, value: mistakes.attempt(() => required(that, 'that', value)) ?? always },
+      conditionScope,
+      mistakes,
+      bool,
+    )
+    return { ...named, message: mistakes.attempt(() => message && sentenceOf(message)) }
   })
   const respond = namedEntries(fields.respond, 'member', mistakes).map((field) => {
     const named = readNamed(field, conditionScope, mistakes)
@@ -112,6 +135,7 @@ export function readAction(entry: Entry, task: Task, updates: Scope, reader: Pol
   const denyScope = extend(updateScope, { reason: readable('reason', string) })
   return {
     name: entry.key,
+    description: mistakes.attempt(() => fields.description && sentenceOf(fields.description)),
     task: task.name,
     taskSlot: task.slot,
     clearance: mistakes.attempt(() => fields.clearance && intOf(fields.clearance)) ?? 0,

@@ -6,14 +6,17 @@ import { shown, suggest } from './mistakes.ts'
 import type { Expression, Macro, Type } from './model.ts'
 import { readable } from './scope.ts'
 import { functions, methods, resultOf, showSignatures } from './signatures.ts'
-import { durationHelp, isZone, parseDuration, parseTimestamp, timestampHelp, zoneHelp } from './time.ts'
-import { bool, duration, int, memberType, showType, timestamp, unify } from './types.ts'
+import { readTally } from './tally.ts'
+import { durationHelp, isZone, parseDuration, parseTimestamp, timestampHelp, weekdays, zoneHelp } from './time.ts'
+import { bool, duration, int, memberType, showType, timestamp, unify, unifyAll } from './types.ts'
 
 const macros: readonly string[] = ['all', 'exists', 'exists_one', 'filter', 'map'] satisfies Macro[]
 const supported = {
   call: [...functions.keys(), 'size', 'has', 'duration', 'timestamp'],
-  rcall: [...methods.keys(), 'size', 'orValue', ...macros],
+  rcall: [...methods.keys(), 'size', 'sum', 'orValue', ...macros],
 }
+
+const extremes = ['least', 'greatest']
 
 /** A method's receiver is the first of `args`. */
 interface Call {
@@ -25,7 +28,15 @@ interface Call {
 
 export function checkCall(checker: Checker, ast: Extract<ASTNode, { op: 'call' | 'rcall' }>): Expression {
   const [name] = ast.args
-  const call = { checker, ast, name, args: ast.op === 'call' ? ast.args[1] : [ast.args[1], ...ast.args[2]] }
+  const call: Call = { checker, ast, name, args: ast.op === 'call' ? ast.args[1] : [ast.args[1], ...ast.args[2]] }
+  if (ast.op === 'rcall') {
+    const [, receiver, args] = ast.args
+    // A bundle may have a let or a variable named `math`.
+    if (receiver.op === 'id' && receiver.args === 'math' && (extremes.includes(name) || !checker.scope.has('math')))
+      return extreme({ ...call, args })
+    const place = checker.place(receiver)
+    if (place.type.kind === 'tally') return readTally(checker, ast, place, name, args)
+  }
   if (!supported[ast.op].includes(name)) {
     const what = ast.op === 'call' ? 'function' : 'method'
     const help = name === 'matches' ? 'use `contains`, `startsWith` or `endsWith`' : suggest(name, supported[ast.op])
@@ -33,6 +44,7 @@ export function checkCall(checker: Checker, ast: Extract<ASTNode, { op: 'call' |
   }
   if (macros.includes(name)) return macro(call)
   if (name === 'size') return size(call)
+  if (name === 'sum') return sum(call)
   if (name === 'has') return has(call)
   if (name === 'orValue') return orValue(call)
   if (name === 'duration') return timeLiteral(call, duration, parseDuration, durationHelp)
@@ -53,7 +65,45 @@ function plain({ checker, ast, name, args: syntax }: Call): Expression {
   if (zone?.op === 'literal' && !isZone(zone.value as string)) {
     throw checker.fail(syntax[1]!, `unknown time zone ${shown(zone.value as string)}`, zoneHelp)
   }
-  return checker.make(ast, { op: 'call', name }, type, args)
+  if (!name.startsWith('startOf')) return checker.make(ast, { op: 'call', name }, type, args)
+  const first = args[2] ? weekdays.find((each) => args[2]!.op === 'literal' && args[2]!.value === each) : 'monday'
+  if (!first)
+    throw checker.fail(syntax[2]!, 'a week starts on a weekday that is written out', "write one such as `'sunday'`")
+  const unit = name === 'startOfDay' ? 'day' : name === 'startOfMonth' ? 'month' : first
+  return checker.make(ast, { op: 'startOf', unit }, type, args.slice(0, 2))
+}
+
+function sum({ checker, ast, args: syntax }: Call): Expression {
+  const args = syntax.map((arg) => checker.check(arg))
+  const { type } = args[0]!
+  const item = type.kind === 'list' || type.kind === 'set' ? type.of : type.kind === 'unknown' ? type : undefined
+  if (args.length > 1 || !item || !['int', 'duration', 'unknown'].includes(item.kind)) {
+    const message = `\`sum\` does not take (${args.map((arg) => showType(arg.type)).join(', ')})`
+    throw checker.misuse(
+      ast,
+      args,
+      message,
+      'it adds up a list of ints or durations, as in `items.map(x, x.amount).sum()`',
+    )
+  }
+  return checker.make(ast, { op: 'sum' }, item.kind === 'duration' ? duration : int, args)
+}
+
+/** `math.least` and `math.greatest` take values, or one list of them. */
+function extreme({ checker, ast, name, args: syntax }: Call): Expression {
+  if (!extremes.includes(name))
+    throw checker.fail(ast, `the function ${shown(`math.${name}`)} is not supported`, suggest(name, extremes))
+  const args = syntax.map((arg) => checker.check(arg))
+  const only = args.length === 1 ? args[0]!.type : undefined
+  const isList = only?.kind === 'list' || only?.kind === 'set'
+  const type = isList ? only.of : unifyAll(args.map((arg) => arg.type))
+  const isEmpty = args.length === 0 || (args[0]!.op === 'list' && args[0]!.args.length === 0)
+  if (!type || isEmpty || !['int', 'duration', 'timestamp', 'unknown'].includes(type.kind)) {
+    const message = `${shown(`math.${name}`)} does not take (${args.map((arg) => showType(arg.type)).join(', ')})`
+    throw checker.misuse(ast, args, message, 'give it ints, durations or timestamps, or one list of them')
+  }
+  const list = isList ? args[0]! : checker.make(ast, { op: 'list' }, { kind: 'list', of: type }, args)
+  return checker.make(ast, { op: name as 'least' | 'greatest' }, type, [list])
 }
 
 function size({ checker, ast, args: syntax }: Call): Expression {

@@ -37,6 +37,8 @@ export class Checker {
   readonly scope: Scope
   /** How many macros enclose this place. */
   readonly depth: number
+  /** A receiver is looked at twice, which in a chain of calls would double at every link. */
+  private readonly resolved = new Map<ASTNode, Expression | Namespace>()
 
   constructor(code: Code, scope: Scope, depth = 0) {
     this.code = code
@@ -50,7 +52,15 @@ export class Checker {
   }
 
   check(ast: ASTNode): Expression {
-    const result = this.resolve(ast)
+    const expression = this.place(ast)
+    if (!contains(expression.type, 'tally')) return expression
+    throw this.fail(ast, 'a tally is not a value', "read it, as in `TALLY.sum(duration('24h'))`")
+  }
+
+  /** It may also be a tally, or a map of them. */
+  place(ast: ASTNode): Expression {
+    const result = this.resolved.get(ast) ?? this.resolve(ast)
+    this.resolved.set(ast, result)
     if (!('holds' in result)) return result
     const [first = 'name'] = result.members.keys()
     const { text } = this.code.origin(ast)

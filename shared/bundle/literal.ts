@@ -5,6 +5,7 @@ import { Mistake, shown } from './mistakes.ts'
 import type { Type } from './model.ts'
 import { isNull, type Node } from './node.ts'
 import { boolOf, entriesOf, intOf, itemsOf, lookUp, mismatch, textOf } from './shape.ts'
+import { readTallyLiteral, showTally } from './tally-literal.ts'
 import { durationHelp, parseDuration, parseTimestamp, showDuration, showTimestamp, timestampHelp } from './time.ts'
 import { showType } from './types.ts'
 import { type Json, toMap, toSet, type Value, type ValueMap } from './value.ts'
@@ -25,6 +26,13 @@ export function positiveDurationOf(node: Node): number {
 export function timestampOf(node: Node): number {
   const value = parseTimestamp(textOf(node))
   if (value === undefined) throw new Mistake(node, 'this is not a timestamp', timestampHelp)
+  return value
+}
+
+function boundedIntOf(node: Node, { min = -Infinity, max = Infinity }: Extract<Type, { kind: 'int' }>): number {
+  const value = intOf(node)
+  if (value < min) throw new Mistake(node, `${value} is less than the minimum`, `give at least ${min}`)
+  if (value > max) throw new Mistake(node, `${value} is more than the maximum`, `give at most ${max}`)
   return value
 }
 
@@ -53,7 +61,9 @@ function recordOf(node: Node, type: Extract<Type, { kind: 'record' }>): ValueMap
 export function readLiteral(node: Node, type: Type): Value {
   switch (type.kind) {
     case 'int':
-      return intOf(node)
+      return boundedIntOf(node, type)
+    case 'tally':
+      return readTallyLiteral(node, timestampOf)
     case 'bool':
       return boolOf(node)
     case 'string':
@@ -67,6 +77,9 @@ export function readLiteral(node: Node, type: Type): Value {
     case 'set':
       return toSet(itemsOf(node).map((item) => readLiteral(item, type.of)))
     case 'list':
+      if (itemsOf(node).length > engineLimits.listItems) {
+        throw new Mistake(node, `a list has at most ${engineLimits.listItems} items`, 'send it in pieces')
+      }
       return itemsOf(node).map((item) => readLiteral(item, type.of))
     case 'map':
       if (isNull(node)) throw mismatch(node, 'a mapping', 'write `{}` for an empty one')
@@ -94,6 +107,8 @@ export function showLiteral(value: Value, type: Type, secret?: (value: Value) =>
   switch (type.kind) {
     case 'secret':
       return secret!(value)
+    case 'tally':
+      return showTally(value)
     case 'timestamp':
       return showTimestamp(value as number)
     case 'duration':

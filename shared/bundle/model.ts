@@ -2,6 +2,7 @@
 
 import type { Location } from './diagnostic.ts'
 import type { Lineage } from './lineage.ts'
+import type { CalendarUnit } from './time.ts'
 import type { JsonObject, Value } from './value.ts'
 
 export interface SourceFile {
@@ -10,7 +11,9 @@ export interface SourceFile {
 }
 
 export type Type =
-  | { readonly kind: 'int' | 'bool' | 'timestamp' | 'duration' }
+  /** Bounds hold where a value is given or stored. They are no part of what makes two types the same. */
+  | { readonly kind: 'int'; readonly min?: number; readonly max?: number }
+  | { readonly kind: 'bool' | 'timestamp' | 'duration' | 'tally' }
   /** Rules see secrets as strings. */
   | { readonly kind: 'string'; readonly wasSecret?: true }
   /** A secret in a request is text; a stored one is a hash. */
@@ -29,6 +32,11 @@ export interface Origin {
 
 export type Comparison = '<' | '<=' | '>' | '>='
 export type Arithmetic = '+' | '-' | '*' | '/' | '%'
+export type TallyChange = 'add' | 'hold' | 'capture' | 'release' | 'refund'
+
+/** How long an amount counts: for some milliseconds, or until a period of a time zone's calendar ends. */
+export type Period = { readonly window: number } | { readonly unit: CalendarUnit; readonly zone: string }
+
 export type Macro = 'all' | 'exists' | 'exists_one' | 'filter' | 'map'
 
 /**
@@ -49,6 +57,7 @@ export type Store =
   | 'user.id'
   | 'user.roles'
   | 'account.id'
+  | 'account.users'
   | 'reason'
   | 'now'
 
@@ -63,6 +72,12 @@ export type Operation =
   /** Turns a value into its type's stored form: lists into sets, and a request's secrets into hashes. */
   | { readonly op: 'store' }
   | { readonly op: 'call'; readonly name: string }
+  /** Has (time), or (time, zone). */
+  | { readonly op: 'startOf'; readonly unit: CalendarUnit }
+  /** Each has one list. */
+  | { readonly op: 'sum' | 'least' | 'greatest' }
+  /** Has (tally, now), and with no period also the id of a hold. */
+  | { readonly op: 'tally'; readonly name: 'sum' | 'count' | 'held' | 'captured' | 'has'; readonly period?: Period }
   /** Has (range, body), or for `map` also (range, filter, body). */
   | { readonly op: `macro.${Macro}`; readonly local: number }
 
@@ -85,6 +100,10 @@ export interface Target {
 export type Statement = { readonly origin: Origin; readonly condition?: Expression } & (
   | { readonly op: '=' | '+=' | '-='; readonly target: Target; readonly value: Expression }
   | { readonly op: 'delete'; readonly target: Target }
+  /** The target is a map, and the value the list of its keys to delete. */
+  | { readonly op: 'deleteAll'; readonly target: Target; readonly value: Expression }
+  /** The value has the time, and then the operands. */
+  | { readonly op: 'tally'; readonly change: TallyChange; readonly target: Target; readonly value: Expression }
   | { readonly op: 'close' }
 )
 
@@ -105,11 +124,14 @@ export interface StoredParameter extends Parameter {
 export interface Named {
   readonly name: string
   readonly expression: Expression
+  /** Of a condition: what to tell a caller whom it denies. */
+  readonly message?: string
   readonly at: Location
 }
 
 export interface Action {
   readonly name: string
+  readonly description?: string
   readonly task: string
   readonly taskSlot: number
   readonly clearance: number
@@ -146,10 +168,14 @@ export interface PolicyModel {
     readonly params: readonly StoredParameter[]
     readonly perUser: number
     readonly lifetime: number
+    /** How long one lasts after its latest allowed request. */
+    readonly idleTimeout?: number
     readonly onEnd: readonly Statement[]
   }
   readonly context: readonly StoredParameter[]
   readonly roles: ReadonlyMap<string, Role>
+  /** By the slot of a tally, those that it is read over. */
+  readonly periods: ReadonlyMap<number, readonly Period[]>
 }
 
 /** A literal to equal, or a variable to bind or equal. */
@@ -165,6 +191,7 @@ export interface Pattern {
   readonly user?: Term
   readonly session?: Term
   readonly time?: Term
+  readonly reason?: Term
   readonly params: ReadonlyMap<string, Term>
   readonly response: ReadonlyMap<string, Term>
   readonly where?: Expression
@@ -188,8 +215,11 @@ export interface Total {
   readonly signed: boolean
   /** Variables shared with the rule. */
   readonly per: readonly number[]
-  /** How long an amount counts: for some milliseconds, or until midnight in a time zone. */
-  readonly period?: { readonly window: number } | { readonly calendarDay: string }
+  readonly period?: Period
+  /** Later events that take something off an amount, in the period that it was counted in. */
+  readonly less: readonly { readonly pattern: Pattern; readonly by: Expression }[]
+  /** An amount that none of those has touched stops counting after this long. */
+  readonly heldFor?: number
 }
 
 export interface Variable {

@@ -2,13 +2,13 @@
 
 import { type LineageBuilder, parameterKey, type SlotKind } from './lineage.ts'
 import { readLiteral } from './literal.ts'
-import { Mistake, type Mistakes } from './mistakes.ts'
+import { Mistake, type Mistakes, shown } from './mistakes.ts'
 import type { Parameter, StoredParameter, Type } from './model.ts'
 import type { Entry, Node } from './node.ts'
 import { locate } from './position.ts'
-import { checkName, type Fields, fieldsOf, namedEntries, oneOrMore, required, textOf } from './shape.ts'
-import type { TypeNames } from './type-names.ts'
-import { asRequested, contains, signatureOf, unknown, zeroOf } from './types.ts'
+import { checkName, type Fields, fieldsOf, namedEntries, oneOrMore, textOf } from './shape.ts'
+import { misplacedTally, type TypeNames } from './type-names.ts'
+import { asRequested, contains, isWithinBounds, signatureOf, unknown, zeroOf } from './types.ts'
 
 /** What reading any part of a policy needs. */
 export interface PolicyReader {
@@ -17,14 +17,18 @@ export interface PolicyReader {
   readonly mistakes: Mistakes
 }
 
-type Key = 'type' | 'default' | 'renamed_from'
+type Key = 'type' | 'min' | 'max' | 'default' | 'renamed_from'
+
+function refuseTally(node: Node): never {
+  throw misplacedTally(node)
+}
 
 function declaration({ value }: Entry, keys: readonly Key[], mistakes: Mistakes): Fields<Key> {
   return value.kind === 'map' ? fieldsOf(value, keys, mistakes) : { type: value }
 }
 
 function readParameter(entry: Entry, fields: Fields<Key>, { types, mistakes }: PolicyReader): Parameter {
-  const type: Type = mistakes.attempt(() => types.read(required(fields.type, 'type', entry.value))) ?? unknown
+  const type: Type = mistakes.attempt(() => types.readBounded(fields, entry.value)) ?? unknown
   const written = fields.default
   const initial =
     written &&
@@ -37,7 +41,12 @@ function readParameter(entry: Entry, fields: Fields<Key>, { types, mistakes }: P
 
 export function readRequestParameters(node: Node | undefined, reader: PolicyReader): Parameter[] {
   return namedEntries(node, 'member', reader.mistakes).map((entry) => {
-    const parameter = readParameter(entry, declaration(entry, ['type', 'default'], reader.mistakes), reader)
+    const parameter = readParameter(
+      entry,
+      declaration(entry, ['type', 'min', 'max', 'default'], reader.mistakes),
+      reader,
+    )
+    if (contains(parameter.type, 'tally')) reader.mistakes.attempt(() => refuseTally(entry.value))
     return { ...parameter, type: asRequested(parameter.type) }
   })
 }
@@ -64,10 +73,14 @@ export function readStoredParameters(
     return parameterKey(lineage.lineage, second ? first! : task, second ?? first!)
   }
   return namedEntries(node, 'member', mistakes).map((entry) => {
-    const fields = declaration(entry, ['type', 'default', 'renamed_from'], mistakes)
+    const fields = declaration(entry, ['type', 'min', 'max', 'default', 'renamed_from'], mistakes)
     const parameter = readParameter(entry, fields, reader)
     if (kind === 'context' && contains(parameter.type, 'secret')) {
       mistakes.add(entry.value, 'the context cannot hold a secret', "keep it in a task's parameters")
+    }
+    if (kind !== 'params' && contains(parameter.type, 'tally')) mistakes.attempt(() => refuseTally(entry.value))
+    if (!fields.default && !isWithinBounds(parameter.initial, parameter.type)) {
+      mistakes.add(entry.value, `${shown(entry.key)} would start at 0, outside its bounds`, 'give it a `default`')
     }
     const slot = mistakes.attempt(() => {
       const formerly = formerNames(fields.renamed_from, task === undefined ? 1 : 2).map(keyFor)

@@ -12,7 +12,7 @@ import { asRulesSeeIt, bool, showType, string, timestamp, unify, unifyAll } from
 import { readsOf } from './walk.ts'
 
 type TermType = Variable['type']
-type TermFields = Fields<'user' | 'session' | 'params' | 'response' | 'at'>
+type TermFields = Fields<'user' | 'session' | 'params' | 'response' | 'at' | 'reason'>
 
 const showTermType = (type: TermType): string => (type === 'session' ? 'a session' : showType(type))
 
@@ -69,6 +69,13 @@ export class PatternReader {
     return { patterns, gaps }
   }
 
+  /** One event that goes on from this sequence, with variables of its own. */
+  continuation(node: Node): { pattern: Pattern; scope: Scope } {
+    const reader = new PatternReader(this.rule)
+    for (const [name, variable] of this.bound) reader.bound.set(name, variable)
+    return { pattern: reader.event(node, true), scope: reader.scope() }
+  }
+
   request(node: Node, expects: 'allow' | 'deny'): Pattern {
     const fields = fieldsOf(node, ['action', 'user', 'session', 'params'], this.rule.mistakes)
     return this.terms('request', fields.action, fields, true, expects === 'allow')
@@ -79,7 +86,7 @@ export class PatternReader {
     const kinds = ['allowed', 'denied', 'ended'] as const
     const fields = fieldsOf(
       node,
-      [...kinds, 'user', 'session', 'params', 'response', 'where', 'at', 'within'],
+      [...kinds, 'user', 'session', 'params', 'response', 'reason', 'where', 'at', 'within'],
       mistakes,
     )
     const [event, second] = kinds.filter((kind) => fields[kind])
@@ -140,6 +147,19 @@ export class PatternReader {
     if (fields.response && event !== 'allowed') {
       throw new Mistake(fields.response, 'only an allowed request has a response', 'remove `response`')
     }
+    if (fields.reason && event !== 'denied') {
+      throw new Mistake(fields.reason, 'only a denied request has a reason', 'remove `reason`')
+    }
+    const reason = term(fields.reason, string)
+    const reasons = new Set(['clearance', ...actions.flatMap(({ require }) => require.map(({ name }) => name))])
+    if (reason && 'value' in reason && actions.length > 0 && !reasons.has(reason.value as string)) {
+      const name = reason.value as string
+      mistakes.add(
+        fields.reason!,
+        `these actions are never judged and denied as ${shown(name)}`,
+        suggest(name, reasons),
+      )
+    }
     if (fields.params && event === 'ended') {
       throw new Mistake(fields.params, 'the end of a session has no parameters', 'remove `params`')
     }
@@ -163,6 +183,7 @@ export class PatternReader {
       user: term(fields.user, string),
       session: term(fields.session, 'session'),
       time: term(fields.at, timestamp),
+      reason,
       params: named(fields.params, 'parameter', ({ request }) => new Map(request.map((p) => [p.name, p.type]))),
       response: named(
         fields.response,

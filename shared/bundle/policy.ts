@@ -5,7 +5,7 @@ import { readAction } from './action.ts'
 import { type Lineage, LineageBuilder } from './lineage.ts'
 import { positiveDurationOf } from './literal.ts'
 import { type Mistakes, shown } from './mistakes.ts'
-import type { Action, PolicyModel, StoredParameter, Task } from './model.ts'
+import type { Action, PolicyModel, StoredParameter, Task, Type } from './model.ts'
 import type { Node } from './node.ts'
 import { formerNames, readStoredParameters } from './parameters.ts'
 import { locate } from './position.ts'
@@ -13,12 +13,19 @@ import { readRoles } from './roles.ts'
 import { type Binding, extend, namespace, readable, type Scope, storedNamespace } from './scope.ts'
 import { type Fields, fieldsOf, intBetween, namedEntries } from './shape.ts'
 import { readStatements } from './statement.ts'
+import { periodsIn } from './tally.ts'
 import { TypeNames } from './type-names.ts'
-import { int, string, stringSet, timestamp } from './types.ts'
+import { bool, int, string, stringSet, timestamp } from './types.ts'
 
 export const policyKeys = ['types', 'context', 'roles', 'sessions', 'tasks'] as const
 
 const defaultSessions = { perUser: 4, lifetime: 30 * 60_000 }
+
+const otherUser: Type = {
+  kind: 'record',
+  name: 'User',
+  fields: new Map(Object.entries({ roles: stringSet, suspended: bool })),
+}
 
 /** What policies and rules both see. */
 export function surroundings(context: readonly StoredParameter[]): Scope {
@@ -38,7 +45,10 @@ function updateScope(
       ['id', readable('user.id', string)],
       ['roles', readable('user.roles', stringSet)],
     ]),
-    account: namespace('field of account', [['id', readable('account.id', string)]]),
+    account: namespace('field of account', [
+      ['id', readable('account.id', string)],
+      ['users', readable('account.users', { kind: 'map', of: otherUser })],
+    ]),
     session: storedNamespace('session parameter', 'session', session),
     tasks: namespace(
       'task',
@@ -71,7 +81,7 @@ export function readPolicy(
     ...task,
     params: readStoredParameters(fields.params, 'params', reader, task.name),
   }))
-  const sessions = fieldsIn(top.sessions, ['params', 'per_user', 'lifetime', 'on_end'])
+  const sessions = fieldsIn(top.sessions, ['params', 'per_user', 'lifetime', 'idle_timeout', 'on_end'])
   const sessionParams = readStoredParameters(sessions.params, 'session', reader)
   const context = readStoredParameters(top.context, 'context', reader)
   const scope = updateScope(tasks, sessionParams, context)
@@ -86,8 +96,9 @@ export function readPolicy(
     }
   })
 
-  const { per_user: perUser, lifetime } = sessions
+  const { per_user: perUser, lifetime, idle_timeout: idle } = sessions
   const endScope = extend(scope, { task: { why: '`on_end` belongs to no task', help: 'write `tasks.NAME.PARAMETER`' } })
+  const onEnd = readStatements(sessions.on_end, endScope, 'the session is already ending', mistakes)
   return {
     lineage: lineage.lineage,
     tasks,
@@ -98,9 +109,11 @@ export function readPolicy(
         mistakes.attempt(() => perUser && intBetween(perUser, 1, bundleLimits.sessionsPerUser)) ??
         defaultSessions.perUser,
       lifetime: mistakes.attempt(() => lifetime && positiveDurationOf(lifetime)) ?? defaultSessions.lifetime,
-      onEnd: readStatements(sessions.on_end, endScope, 'the session is already ending', mistakes),
+      idleTimeout: mistakes.attempt(() => idle && positiveDurationOf(idle)),
+      onEnd,
     },
     context,
     roles: readRoles(top.roles, tasks, mistakes),
+    periods: periodsIn(actions.values(), onEnd, top.tasks!, mistakes),
   }
 }

@@ -13,7 +13,7 @@ import { readRule, ruleScope } from './rule.ts'
 import { orAllValues, readScenario, stillClock } from './scenario.ts'
 import { choiceOf, fieldsOf, mismatch, namedEntries } from './shape.ts'
 import type { JsonObject } from './value.ts'
-import { expressionsInAction, expressionsInStatement, readsOf, ruleUsesTime } from './walk.ts'
+import { readsOfPolicy, ruleUsesTime } from './walk.ts'
 
 const topKeys = ['format', 'values', ...policyKeys, 'rules', 'scenarios'] as const
 
@@ -73,11 +73,7 @@ function merge(files: readonly SourceFile[], mistakes: Mistakes): Node {
 }
 
 function usesTime(policy: PolicyModel, rules: readonly Rule[]): boolean {
-  const expressions = [
-    ...[...policy.actions.values()].flatMap(expressionsInAction),
-    ...policy.sessions.onEnd.flatMap(expressionsInStatement),
-  ]
-  return rules.some(ruleUsesTime) || expressions.flatMap(readsOf).some((read) => read.store === 'now')
+  return rules.some(ruleUsesTime) || readsOfPolicy(policy).some((read) => read.store === 'now')
 }
 
 /**

@@ -8,9 +8,21 @@ import { PatternReader, type RuleReader } from './pattern.ts'
 import { surroundings } from './policy.ts'
 import { locate } from './position.ts'
 import { extend, type Hidden, namespace, readable, type Scope } from './scope.ts'
-import { boolOf, type Fields, fieldsOf, lookUp, namedEntries, oneOrMore, required, textOf } from './shape.ts'
+import {
+  boolOf,
+  choiceOf,
+  entriesOf,
+  type Fields,
+  fieldsOf,
+  itemsOf,
+  lookUp,
+  namedEntries,
+  oneOrMore,
+  required,
+  textOf,
+} from './shape.ts'
 import { Code } from './syntax.ts'
-import { isZone, zoneHelp } from './time.ts'
+import { isZone, weekdays, zoneHelp } from './time.ts'
 import { asRulesSeeIt, bool, int, string, stringSet } from './types.ts'
 import { variablesIn, variablesUsedBy } from './walk.ts'
 
@@ -27,7 +39,7 @@ export function ruleScope(names: Names): Scope {
     name: 'Clearance',
     fields: new Map([...names.tasks.keys()].map((t) => [t, int])),
   }
-  const fields = new Map<string, Type>(Object.entries({ roles: stringSet, clearance }))
+  const fields = new Map<string, Type>(Object.entries({ roles: stringSet, clearance, suspended: bool }))
   const tasks = [...names.tasks].map(([task, { params }]) => {
     const members = [...params].map(
       ([name, p]) => [name, readable('given.param', asRulesSeeIt(p.type), p.slot)] as const,
@@ -56,15 +68,46 @@ function completable(node: Node, reader: PatternReader, mistakes: Mistakes): Seq
   return sequence
 }
 
-function readPeriod({ window, calendar_day: zone }: Fields<'window' | 'calendar_day'>): Total['period'] {
-  if (window && zone) throw new Mistake(zone, 'a total has `window` or `calendar_day`, not both', 'remove one')
-  if (!zone) return window && { window: positiveDurationOf(window) }
-  if (!isZone(textOf(zone))) throw new Mistake(zone, `unknown time zone ${shown(textOf(zone))}`, zoneHelp)
-  return { calendarDay: textOf(zone) }
+const calendarKeys = ['calendar_day', 'calendar_week', 'calendar_month'] as const
+
+function readPeriod(fields: Fields<'window' | 'week_starts' | (typeof calendarKeys)[number]>): Total['period'] {
+  const [key, second] = (['window', ...calendarKeys] as const).filter((each) => fields[each])
+  if (second)
+    throw new Mistake(fields[second]!, `a total has ${shown(key!)} or ${shown(second)}, not both`, 'remove one')
+  if (fields.week_starts && key !== 'calendar_week') {
+    throw new Mistake(fields.week_starts, '`week_starts` goes with `calendar_week`', 'remove it')
+  }
+  if (!key || key === 'window') return fields.window && { window: positiveDurationOf(fields.window) }
+  const zone = textOf(fields[key]!)
+  if (!isZone(zone)) throw new Mistake(fields[key]!, `unknown time zone ${shown(zone)}`, zoneHelp)
+  const week = fields.week_starts ? choiceOf(fields.week_starts, weekdays) : 'monday'
+  return { unit: key === 'calendar_day' ? 'day' : key === 'calendar_month' ? 'month' : week, zone }
+}
+
+function readLess(node: Node | undefined, over: Sequence, reader: PatternReader, mistakes: Mistakes): Total['less'] {
+  if (node && over.patterns.length > 1) {
+    throw new Mistake(node, '`less` needs an `over` of one pattern', 'count the event that the amount belongs to')
+  }
+  return mistakes.each(itemsOf(node), (item) => {
+    const entries = entriesOf(item)
+    const by = required(entries.find(({ key }) => key === 'by')?.value, 'by', item)
+    const { pattern, scope } = reader.continuation({
+      ...item,
+      kind: 'map',
+      entries: entries.filter(({ key }) => key !== 'by'),
+    })
+    if (pattern.within)
+      throw new Mistake(item, '`less` cannot have `within`', 'bind `at` in `over`, and compare it in `where`')
+    return { pattern, by: readExpression(Code.of(by), scope, int) }
+  })
 }
 
 function readTotal(entry: Entry, variable: number, outer: ReadonlyMap<string, number>, rule: RuleReader): Total {
-  const fields = fieldsOf(entry.value, ['sum', 'over', 'per', 'window', 'calendar_day', 'signed'], rule.mistakes)
+  const fields = fieldsOf(
+    entry.value,
+    ['sum', 'over', 'per', 'window', ...calendarKeys, 'week_starts', 'less', 'held_for', 'signed'],
+    rule.mistakes,
+  )
   const per = new Map<string, number>()
   for (const item of fields.per ? oneOrMore(fields.per) : []) {
     const name = textOf(item).replace(/^\$/, '')
@@ -88,7 +131,20 @@ function readTotal(entry: Entry, variable: number, outer: ReadonlyMap<string, nu
   }
   const sum = readExpression(Code.of(required(fields.sum, 'sum', entry.keyNode)), reader.scope(), int)
   const signed = fields.signed !== undefined && boolOf(fields.signed)
-  return { name: entry.key, variable, over, sum, signed, per: [...per.values()], period: readPeriod(fields) }
+  const less = readLess(fields.less, over, reader, rule.mistakes)
+  if (fields.held_for && !fields.less) throw new Mistake(fields.held_for, '`held_for` goes with `less`', 'use `window`')
+  const heldFor = fields.held_for && positiveDurationOf(fields.held_for)
+  return {
+    name: entry.key,
+    variable,
+    over,
+    sum,
+    signed,
+    per: [...per.values()],
+    period: readPeriod(fields),
+    less,
+    heldFor,
+  }
 }
 
 export function readRule({ key, keyNode, value }: Entry, names: Names, scope: Scope, mistakes: Mistakes): Rule {

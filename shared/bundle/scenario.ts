@@ -8,6 +8,7 @@ import type { Entry, Node } from './node.ts'
 import { locate } from './position.ts'
 import { byName, entriesOf, fieldsOf, intBetween, itemsOf, lookUp, required, textOf } from './shape.ts'
 import { isTimestamp } from './time.ts'
+import { unbounded } from './types.ts'
 import { keyOf, type Value } from './value.ts'
 
 /** Where a scenario declares no clock, it stands still at this time. */
@@ -25,7 +26,7 @@ function alternatives(node: Node): readonly Node[] {
 }
 
 function valuesOf(node: Node, type: Type): Value[] {
-  if (node.kind === 'list' && type.kind !== 'set' && type.kind !== 'unknown') {
+  if (node.kind === 'list' && type.kind !== 'set' && type.kind !== 'list' && type.kind !== 'unknown') {
     throw new Mistake(node, 'expected one value, found a list', 'to try each, write `{ any: [...] }`')
   }
   const values = alternatives(node).map((item) => readLiteral(item, type))
@@ -39,7 +40,7 @@ function readLine(node: Node, account: AccountSetup, names: Names, values: Value
   const declared = byName(action.request)
   const given = entriesOf(fields.params)
   const params = mistakes.each(given, ({ key, keyNode, value }) => {
-    return [key, valuesOf(value, lookUp(declared, key, keyNode, 'parameter').type)] as const
+    return [key, valuesOf(value, unbounded(lookUp(declared, key, keyNode, 'parameter').type))] as const
   })
   const misspelt = given.some(({ key }) => !declared.has(key))
   for (const { name, hasDefault } of values === 'all' ? [] : action.request) {

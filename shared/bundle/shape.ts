@@ -57,6 +57,13 @@ export function textOf(node: Node): string {
   throw mismatch(node, 'a string', isNull(node) ? 'give it a value' : 'put it in quotes')
 }
 
+/** Text for people, on one line. */
+export function sentenceOf(node: Node): string {
+  const text = textOf(node).trim().replace(/\s+/g, ' ')
+  if (text !== '' && text.length <= bundleLimits.sentenceLength) return text
+  throw new Mistake(node, `this takes from 1 to ${bundleLimits.sentenceLength} characters`, 'write one short sentence')
+}
+
 export function boolOf(node: Node): boolean {
   if (node.kind === 'scalar' && typeof node.value === 'boolean') return node.value
   throw mismatch(node, 'a bool', 'write true or false, without quotes')

@@ -12,6 +12,7 @@ const signature = (gives: Type, ...takes: Type[]): Signature => ({ takes, gives 
 const ordered = [int, string, bool, timestamp, duration].map((type) => signature(bool, type, type))
 const ofInts = [signature(int, int, int)]
 const ofTwoStrings = [signature(bool, string, string)]
+const ofString = [signature(string, string)]
 const inZone = (gives: Type): Signature[] => [signature(gives, timestamp), signature(gives, timestamp, string)]
 
 export const operators: ReadonlyMap<string, readonly Signature[]> = new Map(
@@ -33,7 +34,7 @@ export const operators: ReadonlyMap<string, readonly Signature[]> = new Map(
       signature(timestamp, timestamp, duration),
       signature(duration, duration, duration),
     ],
-    '*': ofInts,
+    '*': [...ofInts, signature(duration, duration, int), signature(duration, int, duration)],
     '/': ofInts,
     '%': ofInts,
     '!': [signature(bool, bool)],
@@ -56,6 +57,12 @@ export const methods: ReadonlyMap<string, readonly Signature[]> = new Map(
     contains: ofTwoStrings,
     startsWith: ofTwoStrings,
     endsWith: ofTwoStrings,
+    lowerAscii: ofString,
+    upperAscii: ofString,
+    trim: ofString,
+    startOfDay: inZone(timestamp),
+    startOfWeek: [...inZone(timestamp), signature(timestamp, timestamp, string, string)],
+    startOfMonth: inZone(timestamp),
     date: inZone(string),
     getFullYear: inZone(int),
     getMonth: inZone(int),

@@ -1,12 +1,13 @@
 /** Updates: one statement a line. */
 
-import { readExpression } from './expression.ts'
+import { Checker, readExpression } from './expression.ts'
 import { type Mistakes, shown } from './mistakes.ts'
 import type { Expression, Statement, Target, Type } from './model.ts'
 import { isNull, type Node } from './node.ts'
-import type { Scope } from './scope.ts'
+import { readable, type Scope } from './scope.ts'
 import { Code, withoutStrings } from './syntax.ts'
-import { bool, contains, duration, fits, int, showType, unknown } from './types.ts'
+import { operandsOf, readTallyCall } from './tally-statement.ts'
+import { bool, contains, duration, fits, int, showType, string, unknown } from './types.ts'
 
 const forms = 'write `TARGET = EXPR`, `TARGET += EXPR`, `TARGET -= EXPR`, `delete MAP[KEY]` or `close session`'
 const targets = 'a target is `task.p`, `tasks.t.p`, `session.p`, `clearance.t` or `clearance.*`'
@@ -35,7 +36,8 @@ export function readStatements(
 /** Without `|`, YAML joins lines, and a comment would silently swallow the statement below it. */
 function refuseFolded(line: Code): void {
   const written = withoutStrings(line.written()).split('\n')
-  const isUpdate = (text: string): boolean => /^\s*(delete|close)\s/.test(text) || assignment.test(text)
+  const isUpdate = (text: string): boolean =>
+    /^\s*(delete|close)\s|\.(hold|capture|release|refund)\(/.test(text) || assignment.test(text)
   const first = written.findIndex((text) => text.startsWith('#') || isUpdate(text))
   if (first >= 0 && written.slice(first + 1).some(isUpdate)) {
     throw line.mistake('YAML joins these lines into one', literalBlock)
@@ -75,6 +77,8 @@ function readUpdate(code: Code, scope: Scope, noClosing: NoClosing): Statement {
     if (noClosing) throw code.mistake(`\`close session\` cannot stand here: ${noClosing}`, 'remove it')
     return { op: 'close', origin }
   }
+  const sweep = /^(delete\s+.*)\[\s*([A-Za-z]\w*)\s*\]\s+where\b/.exec(withoutStrings(code.text))
+  if (sweep) return readDeleteAll(code, sweep, scope)
   if (/^delete\s/.test(code.text)) {
     const target = readTarget(code.slice('delete'.length), scope)
     const container = target.types.at(-2)?.kind
@@ -84,16 +88,61 @@ function readUpdate(code: Code, scope: Scope, noClosing: NoClosing): Statement {
     return { op: 'delete', target, origin }
   }
   const operator = assignment.exec(withoutStrings(code.text))
-  if (!operator) throw code.mistake('this is not a statement', forms)
+  if (!operator) {
+    const call = readTallyCall(code, scope)
+    if (!call) throw code.mistake('this is not a statement', forms)
+    return { op: 'tally', change: call.change, target: targetAt(call.place, code), value: call.value, origin }
+  }
   const op = operator[0] as '=' | '+=' | '-='
   const target = readTarget(code.slice(0, operator.index), scope)
   const source = code.slice(operator.index + op.length)
+  if (contains(target.types.at(-1)!, 'tally')) {
+    if (op !== '+=' || target.types.at(-1)!.kind !== 'tally') {
+      throw code.mistake(
+        'a tally is only added to',
+        'write `TALLY += AMOUNT`. To take an amount back, count it as a hold',
+      )
+    }
+    return {
+      op: 'tally',
+      change: 'add',
+      target,
+      value: operandsOf(source, scope, [readExpression(source, scope, int)]),
+      origin,
+    }
+  }
   const type = op === '=' ? target.types.at(-1)! : operandType(code, op, target.types.at(-1)!)
   return { op, target, value: stored(source, readExpression(source, scope), type), origin }
 }
 
+/** `delete MAP[KEY] where CONDITION` deletes the keys that `MAP.filter(KEY, CONDITION)` gives. */
+function readDeleteAll(code: Code, [head, map, variable]: RegExpExecArray, scope: Scope): Statement {
+  const written = code.slice('delete'.length, map!.length)
+  const checker = new Checker(written, scope)
+  const range = checker.check(written.parse())
+  if (range.type.kind !== 'map' && range.type.kind !== 'unknown') {
+    throw code.mistake('`delete` removes entries of a map', 'write `delete MAP[k] where CONDITION`')
+  }
+  if (scope.has(variable!))
+    throw code.mistake(`${shown(variable!)} already names something`, 'give the key a new name, such as `k`')
+  const condition = code.slice(head.length)
+  const body = new Checker(condition, scope)
+    .inside(variable!, readable('local', string, 0))
+    .expect(condition.parse(), bool)
+  const origin = code.origin()
+  const value: Expression = {
+    op: 'macro.filter',
+    local: 0,
+    type: { kind: 'list', of: string },
+    args: [range, body],
+    origin,
+  }
+  return { op: 'deleteAll', target: targetAt(range, written), value, origin }
+}
+
 function operandType(code: Code, op: string, type: Type): Type {
   if (type.kind === 'timestamp') return duration
+  if (type.kind === 'list' && op === '+=') return type
   if (['int', 'set', 'duration', 'unknown'].includes(type.kind)) return type
   throw code.mistake(`${shown(op)} works on ints, sets and times, not on ${showType(type)}`, 'use `=`')
 }
@@ -105,7 +154,8 @@ function stored(code: Code, value: Expression, type: Type): Expression {
       throw code.mistake(message, "only a request's secret can be stored, and only as a secret")
     }
     let help = `give a value of type ${showType(type)}`
-    if (type.kind === 'set' && fits(value.type, type.of)) help = `write ${shown(`[${code.text}]`)}`
+    if ((type.kind === 'set' || type.kind === 'list') && fits(value.type, type.of))
+      help = `write ${shown(`[${code.text}]`)}`
     if (type.kind === 'record') help = `give exactly its fields: ${showType({ ...type, name: undefined })}`
     throw code.mistake(`expected ${showType(type)}, found ${showType(value.type)}`, help)
   }
@@ -116,7 +166,11 @@ function stored(code: Code, value: Expression, type: Type): Expression {
 function readTarget(code: Code, scope: Scope): Target {
   if (/^clearance\s*\.\s*\*$/.test(code.text)) return { store: 'clearance', slot: -1, path: [], types: [int] }
   if (/[*/%]$/.test(code.text)) throw code.mistake('this is not a statement', forms)
-  let place = readExpression(code, scope)
+  return targetAt(new Checker(code, scope).place(code.parse()), code)
+}
+
+function targetAt(written: Expression, code: Code): Target {
+  let place = written
   const path: Expression[] = []
   const types = [place.type]
   while (place.op === 'index') {
@@ -124,6 +178,8 @@ function readTarget(code: Code, scope: Scope): Target {
     place = place.args[0]!
     types.unshift(place.type)
     if (place.type.kind === 'set') throw code.mistake("a set's items cannot be assigned", 'use `+=` and `-=`')
+    if (place.type.kind === 'list')
+      throw code.mistake("a list's items cannot be assigned", 'assign the whole list, or use a map')
   }
   if (place.op === 'read' && (place.store === 'param' || place.store === 'session' || place.store === 'clearance')) {
     return { store: place.store, slot: place.index, path, types }

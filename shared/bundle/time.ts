@@ -93,20 +93,41 @@ export function firstMoment(low: number, high: number, test: (moment: number) =>
   return after
 }
 
-export type CalendarUnit = 'day' | 'month' | 'year'
+export const weekdays = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'] as const
 
-/** For each unit, a length that no period of it reaches, and the number of the period that a wall clock shows. */
-const periods: Record<CalendarUnit, readonly [longer: number, number: (wall: Date) => number]> = {
-  day: [3 * day, (wall) => Math.floor(wall.getTime() / day)],
-  month: [33 * day, (wall) => 12 * wall.getUTCFullYear() + wall.getUTCMonth()],
-  year: [368 * day, (wall) => wall.getUTCFullYear()],
+/** A weekday stands for the week that begins on it. */
+export type CalendarUnit = 'day' | 'month' | 'year' | (typeof weekdays)[number]
+
+/** A length that no period of the unit reaches. */
+const longerThan = (unit: CalendarUnit): number =>
+  day * (unit === 'day' ? 3 : unit === 'month' ? 33 : unit === 'year' ? 368 : 9)
+
+function numberOfPeriod(unit: CalendarUnit, time: number, zone: string): number {
+  const wall = wallClock(time, zone)
+  if (unit === 'year') return wall.getUTCFullYear()
+  if (unit === 'month') return 12 * wall.getUTCFullYear() + wall.getUTCMonth()
+  const days = Math.floor(wall.getTime() / day)
+  // 1 January 1970 was a Thursday.
+  return unit === 'day' ? days : Math.floor((days + 4 - weekdays.indexOf(unit)) / 7)
 }
 
-/** The first moment of the next period in `zone`. Found by bisection, as a day may last 23 or 25 hours. */
-export function startOfNext(unit: CalendarUnit, time: number, zone: string): number {
-  const [longer, numberOf] = periods[unit]
-  const current = numberOf(wallClock(time, zone))
-  return firstMoment(time, time + longer, (moment) => numberOf(wallClock(moment, zone)) > current)
+const latestPeriods = new Map<string, readonly [from: number, until: number]>()
+
+/** The first moments of the time's period in `zone`, and of the next. Found by bisection, as a day may last 23 or 25 hours. */
+function periodAt(unit: CalendarUnit, time: number, zone: string): readonly [from: number, until: number] {
+  const key = `${unit} ${zone}`
+  const latest = latestPeriods.get(key)
+  if (latest && latest[0] <= time && time < latest[1]) return latest
+  const current = numberOfPeriod(unit, time, zone)
+  const from = firstMoment(time - longerThan(unit), time, (moment) => numberOfPeriod(unit, moment, zone) >= current)
+  const until = firstMoment(time, time + longerThan(unit), (moment) => numberOfPeriod(unit, moment, zone) > current)
+  if (latestPeriods.size >= mostFormats) latestPeriods.clear()
+  latestPeriods.set(key, [from, until])
+  return [from, until]
 }
+
+export const startOf = (unit: CalendarUnit, time: number, zone: string): number => periodAt(unit, time, zone)[0]
+
+export const startOfNext = (unit: CalendarUnit, time: number, zone: string): number => periodAt(unit, time, zone)[1]
 
 export const nextMidnight = (time: number, zone: string): number => startOfNext('day', time, zone)

@@ -1,15 +1,21 @@
 /** What can be said of a type, and of two. */
 
 import type { Type } from './model.ts'
-import { emptyMap, toMap, type Value } from './value.ts'
+import { emptyMap, toMap, type Value, type ValueMap } from './value.ts'
 
 export const int: Type = { kind: 'int' }
 export const bool: Type = { kind: 'bool' }
 export const string: Type = { kind: 'string' }
 export const timestamp: Type = { kind: 'timestamp' }
 export const duration: Type = { kind: 'duration' }
+export const tally: Type = { kind: 'tally' }
 export const unknown: Type = { kind: 'unknown' }
 export const stringSet: Type = { kind: 'set', of: string }
+
+export const emptyTally: Value = toMap([
+  ['counted', []],
+  ['holds', emptyMap],
+])
 
 type RecordType = Extract<Type, { kind: 'record' }>
 
@@ -56,6 +62,8 @@ export function zeroOf(type: Type): Value {
       return []
     case 'map':
       return emptyMap
+    case 'tally':
+      return emptyTally
     case 'record':
       return toMap([...type.fields].map(([name, field]) => [name, zeroOf(field)]))
     default:
@@ -69,18 +77,39 @@ export function contains(type: Type, kind: Type['kind']): boolean {
   return type.kind === 'record' && [...type.fields.values()].some((field) => contains(field, kind))
 }
 
-function replaceSecrets(type: Type, replacement: Type): Type {
-  if (type.kind === 'secret') return replacement
-  if ('of' in type) return { kind: type.kind, of: replaceSecrets(type.of, replacement) }
-  if (type.kind !== 'record') return type
-  return {
-    ...type,
-    fields: new Map([...type.fields].map(([name, field]) => [name, replaceSecrets(field, replacement)])),
-  }
+function replaceScalars(type: Type, replace: (scalar: Type) => Type): Type {
+  if ('of' in type) return { kind: type.kind, of: replaceScalars(type.of, replace) }
+  if (type.kind !== 'record') return replace(type)
+  return { ...type, fields: new Map([...type.fields].map(([name, field]) => [name, replaceScalars(field, replace)])) }
 }
 
-export const asRequested = (type: Type): Type => replaceSecrets(type, { kind: 'secret', stored: false })
-export const asRulesSeeIt = (type: Type): Type => replaceSecrets(type, { kind: 'string', wasSecret: true })
+export const asRequested = (type: Type): Type =>
+  replaceScalars(type, (each) => (each.kind === 'secret' ? { kind: 'secret', stored: false } : each))
+
+export const unbounded = (type: Type): Type => replaceScalars(type, (each) => (each.kind === 'int' ? int : each))
+
+export const asRulesSeeIt = (type: Type): Type =>
+  replaceScalars(unbounded(type), (each) => (each.kind === 'secret' ? { kind: 'string', wasSecret: true } : each))
+
+export function hasBounds(type: Type): boolean {
+  if (type.kind === 'int') return type.min !== undefined || type.max !== undefined
+  return 'of' in type ? hasBounds(type.of) : type.kind === 'record' && [...type.fields.values()].some(hasBounds)
+}
+
+export function isWithinBounds(
+  value: Value,
+  type: Type,
+  isLess = (a: Value, b: Value) => (a as number) < (b as number),
+): boolean {
+  if (type.kind === 'int')
+    return !(type.min !== undefined && isLess(value, type.min)) && !(type.max !== undefined && isLess(type.max, value))
+  if ('of' in type)
+    return [...(value as readonly Value[]).values()].every((item) => isWithinBounds(item, type.of, isLess))
+  return (
+    type.kind !== 'record' ||
+    [...type.fields].every(([name, field]) => isWithinBounds((value as ValueMap).get(name)!, field, isLess))
+  )
+}
 
 export function unifyAll(types: Iterable<Type>): Type | undefined {
   let result: Type | undefined = unknown

@@ -1,6 +1,6 @@
 /** Visits the expressions of a policy or a rule. */
 
-import type { Action, Expression, Pattern, Rule, Sequence, Statement, Store } from './model.ts'
+import type { Action, Expression, Pattern, PolicyModel, Rule, Sequence, Statement, Store } from './model.ts'
 
 export interface Read {
   readonly store: Store
@@ -25,8 +25,18 @@ export function expressionsInAction(action: Action): Expression[] {
   ]
 }
 
-export function variablesIn({ user, session, time, params, response }: Pattern): number[] {
-  return [user, session, time, ...params.values(), ...response.values()].flatMap((term) =>
+const readsByPolicy = new WeakMap<PolicyModel, Read[]>()
+
+export function readsOfPolicy(policy: PolicyModel): readonly Read[] {
+  if (!readsByPolicy.has(policy)) {
+    const ofActions = [...policy.actions.values()].flatMap(expressionsInAction)
+    readsByPolicy.set(policy, [...ofActions, ...policy.sessions.onEnd.flatMap(expressionsInStatement)].flatMap(readsOf))
+  }
+  return readsByPolicy.get(policy)!
+}
+
+export function variablesIn({ user, session, time, reason, params, response }: Pattern): number[] {
+  return [user, session, time, reason, ...params.values(), ...response.values()].flatMap((term) =>
     term && 'variable' in term ? [term.variable] : [],
   )
 }
@@ -43,14 +53,19 @@ const sequencesIn = (rule: Rule): Sequence[] =>
   [rule.after, rule.unless, ...rule.totals.map((total) => total.over)].filter((sequence) => sequence !== undefined)
 
 /** The patterns that follow the history: all but the judged request's. */
-export const historyPatterns = (rule: Rule): Pattern[] =>
-  sequencesIn(rule).flatMap((sequence) => [...sequence.patterns, ...sequence.gaps.flat()])
+export const historyPatterns = (rule: Rule): Pattern[] => [
+  ...sequencesIn(rule).flatMap((sequence) => [...sequence.patterns, ...sequence.gaps.flat()]),
+  ...rule.totals.flatMap(({ less }) => less.map(({ pattern }) => pattern)),
+]
 
 export function expressionsInRule(rule: Rule): Expression[] {
   const wheres = historyPatterns(rule).map((pattern) => pattern.where)
-  return [rule.where, ...wheres, ...rule.unlessWhere, ...rule.totals.map((total) => total.sum)].filter(
-    (expression) => expression !== undefined,
-  )
+  return [
+    rule.where,
+    ...wheres,
+    ...rule.unlessWhere,
+    ...rule.totals.flatMap(({ sum, less }) => [sum, ...less.map(({ by }) => by)]),
+  ].filter((expression) => expression !== undefined)
 }
 
 export const readsOfRule = (rule: Rule): Read[] => expressionsInRule(rule).flatMap(readsOf)
@@ -60,7 +75,7 @@ export const patternsOf = (rule: Rule): Pattern[] => [...historyPatterns(rule), 
 export function ruleUsesTime(rule: Rule): boolean {
   return (
     historyPatterns(rule).some((pattern) => pattern.time || pattern.within) ||
-    rule.totals.some((total) => total.period) ||
+    rule.totals.some((total) => total.period || total.heldFor) ||
     readsOfRule(rule).some((read) => read.store === 'now')
   )
 }

@@ -14,6 +14,10 @@ export interface RequestStep {
   readonly params: JsonObject
   readonly decision: 'allow' | 'deny'
   readonly reason?: string
+  /** The message of the condition that denied it, if that has one. */
+  readonly message?: string
+  /** The action's, if it has one. */
+  readonly description?: string
   readonly response?: JsonObject
 }
 
@@ -54,6 +58,8 @@ export interface RuleReport {
   readonly counterexample?: Counterexample
   /** The action that decided the counterexample's last step. */
   readonly actionAt?: Location
+  /** Present where it `holds` only for accounts that start under this version. A warning has the sequence. */
+  readonly brokenAcrossUpgrade?: true
   /** With all values: the actions that make it `unexercised`, where it does apply to others that it names. */
   readonly neverAppliesTo?: readonly string[]
 }
@@ -70,11 +76,20 @@ export interface ErrorReport {
 
 /** Something that may make a verdict mean less than it seems to. It never changes the verdict. */
 export interface Warning {
-  readonly kind: 'rule-misses-action' | 'default-untried' | 'paths-cut-short' | 'unknown-role' | 'refused-before-policy'
+  readonly kind:
+    | 'rule-misses-action'
+    | 'default-untried'
+    | 'paths-cut-short'
+    | 'unknown-role'
+    | 'refused-before-policy'
+    | 'broken-across-upgrade'
+    | 'fills-account'
+    | 'own-time'
   readonly message: string
   readonly help?: string
   readonly at?: Location
-  /** For `refused-before-policy`: a sequence whose last request the rule says must be allowed. */
+  /** For `refused-before-policy` and `broken-across-upgrade`: a sequence whose last request the rule objects to. */
+  readonly expects?: 'allow' | 'deny'
   readonly example?: Counterexample
 }
 
@@ -148,6 +163,7 @@ export interface Workflow {
   readonly task: string
   readonly actions: readonly {
     readonly name: string
+    readonly description?: string
     readonly clearance: number
     readonly session: 'required' | 'open' | 'none'
     readonly conditions: readonly string[]

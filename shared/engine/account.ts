@@ -8,6 +8,8 @@ export interface Session {
   readonly id: string
   readonly user: string
   readonly openedAt: number
+  /** Of its latest allowed request under a policy with an idle timeout, if that was not its opening. */
+  readonly usedAt?: number
   readonly params: Slots
 }
 
@@ -32,6 +34,15 @@ export interface Secrets {
 /** For scenarios and tests. */
 export const plainSecrets: Secrets = { seal: (secret) => secret, matches: (secret, sealed) => secret === sealed }
 
+/**
+ * A session ends when it is overdue, though only the account's next request notices. So when a longer limit goes live,
+ * this says which sessions the limits before it had ended: those opened, or last used, at these times or earlier.
+ */
+export interface Lapsed {
+  readonly openedAt?: number
+  readonly usedAt?: number
+}
+
 /** What a decision sees besides the account and the request. */
 export interface Circumstances {
   /** Milliseconds since 1970. */
@@ -40,4 +51,5 @@ export interface Circumstances {
   readonly secrets: Secrets
   /** The id to give a session, should the request open one. */
   readonly newSession: string
+  readonly lapsed?: Lapsed
 }

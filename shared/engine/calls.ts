@@ -4,6 +4,7 @@ import type { Expression, Macro } from '../bundle/model.ts'
 import { isZone, showTimestamp, wallClock } from '../bundle/time.ts'
 import type { Value, ValueMap } from '../bundle/value.ts'
 import { type Evaluate, Failure, type Frame, failureAt, spend, spendOn, stepsForText } from './frame.ts'
+import type { Reckoning } from './numbers.ts'
 import { attempt, inRange } from './operators.ts'
 
 const stepsForZone = 500
@@ -24,6 +25,50 @@ export const textTests: ReadonlyMap<string, (text: string, part: string) => bool
   ['endsWith', (text: string, part: string) => text.endsWith(part)],
 ])
 
+/** CEL trims what Unicode calls white space, which is not quite what JavaScript's `trim` does. */
+const isSpace = (character: string): boolean => /\p{White_Space}/u.test(character)
+
+function trim(text: string): string {
+  let [start, end] = [0, text.length]
+  while (start < end && isSpace(text[start]!)) start++
+  while (end > start && isSpace(text[end - 1]!)) end--
+  return text.slice(start, end)
+}
+
+export const respellings: ReadonlyMap<string, (text: string) => string> = new Map([
+  ['lowerAscii', (text: string) => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())],
+  ['upperAscii', (text: string) => text.replace(/[a-z]+/g, (letters) => letters.toUpperCase())],
+  ['trim', trim],
+])
+
+export function startOfPeriod(
+  { unit, type, origin }: Expression & { op: 'startOf' },
+  time: Evaluate,
+  zoneAt: Evaluate | undefined,
+  numbers: Reckoning,
+): Evaluate {
+  return (frame) => {
+    const moment = time(frame)
+    const zone = zoneAt ? (zoneAt(frame) as string) : 'UTC'
+    // Finding a period takes dozens of looks at the calendar.
+    spend(frame, 20 * stepsForZone, origin)
+    if (!isZone(zone)) throw failureAt(origin, 'there is no such time zone')
+    return numbers.inRange(numbers.startOf(unit, moment, zone), type, origin)
+  }
+}
+
+export function aggregate({ op, type, origin }: Expression, list: Evaluate, numbers: Reckoning): Evaluate {
+  return (frame) => {
+    const items = list(frame) as readonly Value[]
+    spend(frame, items.length, origin)
+    if (op === 'sum') return items.reduce((sum, item) => numbers.inRange(numbers.add(sum, item), type, origin), 0)
+    if (items.length === 0) throw failureAt(origin, 'the list is empty')
+    return items.reduce((best, item) =>
+      (op === 'least' ? numbers.isLess(item, best) : numbers.isLess(best, item)) ? item : best,
+    )
+  }
+}
+
 export function call(name: string, { args, type, origin }: Expression, first: Evaluate, second?: Evaluate): Evaluate {
   const { kind } = args[0]!.type
   const text = (frame: Frame): string => {
@@ -33,6 +78,8 @@ export function call(name: string, { args, type, origin }: Expression, first: Ev
   }
   const test = textTests.get(name)
   if (test) return (frame) => test(text(frame), second!(frame) as string)
+  const respell = respellings.get(name)
+  if (respell) return (frame) => respell(text(frame))
   const field = calendar.get(name)
   if (field) {
     let last: { time: number; zone: string; value: Value } | undefined

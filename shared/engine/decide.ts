@@ -7,6 +7,7 @@ import type { Account, Circumstances, Session, Slots } from './account.ts'
 import { type EvaluationError, Failure, type Frame, newFrame, noSlots } from './frame.ts'
 import type { CompiledAction, Policy } from './policy.ts'
 import type { Request } from './request.ts'
+import { isOverdue } from './session-limits.ts'
 import { growsPast } from './size.ts'
 import type { Update } from './update.ts'
 
@@ -34,14 +35,12 @@ export interface Ending {
 
 const noSessions: readonly Session[] = []
 
-export const isOverdue = (policy: Policy, { openedAt }: Pick<Session, 'openedAt'>, now: number): boolean =>
-  now - openedAt >= policy.model.sessions.lifetime
-
 export function decide(policy: Policy, account: Account, request: Request, circumstances: Circumstances): Outcome {
-  // Sessions are oldest first, so if any is overdue, the first is.
-  const oldest = account.sessions[0]
-  if (!oldest || !isOverdue(policy, oldest, circumstances.now)) return admit(policy, account, request, circumstances)
-  const expired = account.sessions.filter((session) => isOverdue(policy, session, circumstances.now))
+  const { now, lapsed } = circumstances
+  let expired: Session[] | undefined
+  for (const session of account.sessions)
+    if (isOverdue(policy, session, now, lapsed)) expired = [...(expired ?? []), session]
+  if (!expired) return admit(policy, account, request, circumstances)
   let ending: Ending = { account }
   for (const { id } of expired) ending = { ...ending, ...endSession(policy, ending.account, id, circumstances) }
   const outcome = admit(policy, ending.account, request, circumstances)
@@ -115,6 +114,7 @@ function judge(
         account = { ...before, sessions: [...before.sessions, session] }
       }
       account = updated(account, session, action.onAllow, frame)
+      if (given && policy.model.sessions.idleTimeout !== undefined) account = withUse(account, given.id, at.now)
     } else {
       mustNotBeLost = true
       frame.reason = reason
@@ -219,10 +219,24 @@ export function sessionOf(account: Account, id: string | undefined): Session | u
   return undefined
 }
 
+function withUse(account: Account, id: string, now: number): Account {
+  const { openedAt, usedAt = openedAt } = sessionOf(account, id)!
+  if (usedAt === now) return account
+  return { ...account, sessions: account.sessions.map((each) => (each.id === id ? { ...each, usedAt: now } : each)) }
+}
+
 function withoutSession(account: Account, id: string): Account {
   return { ...account, sessions: account.sessions.filter((session) => session.id !== id) }
 }
 
 function suspended(account: Account, id: string): Account {
   return { ...account, users: new Map(account.users).set(id, { ...account.users.get(id)!, suspended: true }) }
+}
+
+/** What to tell the caller of a denial, besides its reason. It has no value from the request or the account. */
+export function messageOf(
+  { action }: Request,
+  { reason, error }: Pick<Outcome, 'reason' | 'error'>,
+): string | undefined {
+  return reason === 'error' ? error?.message : action.model.require.find(({ name }) => name === reason)?.message
 }

@@ -15,6 +15,7 @@ import type { Request } from './request.ts'
 export interface FailedCondition {
   readonly name: string
   readonly text: string
+  readonly message?: string
   readonly at: Location
   readonly values: readonly { readonly text: string; readonly value: Json }[]
 }
@@ -37,7 +38,8 @@ const show = (value: Value, type: Type): Json =>
 
 /** The outermost names and entries that a condition reads. */
 function operandsOf(expression: Expression): Expression[] {
-  const isPlace = expression.op === 'read' || expression.op === 'index' || expression.op === 'orValue'
+  const isPlace =
+    expression.op === 'read' || expression.op === 'index' || expression.op === 'orValue' || expression.op === 'tally'
   if (isPlace && readsOf(expression).every(({ store }) => store !== 'local')) return [expression]
   return expression.args.flatMap(operandsOf)
 }
@@ -59,7 +61,7 @@ function whyDenied(
     const value = (frame.clearance[model.taskSlot] ?? frame.granted[model.taskSlot] ?? 0) as number
     return { name: reason, text: `${text} >= ${model.clearance}`, at: model.at, values: [{ text, value }] }
   }
-  const compiler = new Compiler(policy.defaults, model.lets)
+  const compiler = new Compiler(policy.defaults, model.lets, policy.options)
   const operands = new Map(operandsOf(condition.expression).map((operand) => [operand.origin.text, operand]))
   const values = [...operands].flatMap(([text, operand]) => {
     try {
@@ -70,7 +72,13 @@ function whyDenied(
       throw thrown
     }
   })
-  return { name: reason, text: condition.expression.origin.text, at: condition.at, values }
+  return {
+    name: reason,
+    text: condition.expression.origin.text,
+    ...(condition.message && { message: condition.message }),
+    at: condition.at,
+    values,
+  }
 }
 
 function differences(target: string, type: Type, before: Value | undefined, after: Value | undefined): AccountChange[] {

@@ -3,8 +3,10 @@
 import type { Expression, Macro, Named, PolicyModel, Store, StoredParameter } from '../bundle/model.ts'
 import { toMap, type Value, type ValueMap } from '../bundle/value.ts'
 import { engineLimits } from '../limits.ts'
-import { call, macro } from './calls.ts'
+import type { Account } from './account.ts'
+import { aggregate, call, macro, startOfPeriod } from './calls.ts'
 import { type Evaluate, type Frame, failureAt, spendOn } from './frame.ts'
+import { plainReckoning, type Reckoning } from './numbers.ts'
 import {
   arithmetic,
   comparison,
@@ -18,6 +20,7 @@ import {
 } from './operators.ts'
 import type { Overrides } from './overrides.ts'
 import { storedForm } from './stored-form.ts'
+import { tallyRead } from './tally.ts'
 
 /** The value, by slot, of what was never written. */
 export type Defaults = Readonly<Record<'param' | 'session' | 'context', readonly Value[]>>
@@ -53,15 +56,25 @@ function beforeUpdates(evaluate: Evaluate, frame: Frame): Value {
   }
 }
 
+export interface Options {
+  readonly overrides?: Overrides
+  /** Gives `account.users`, which only policies can read. */
+  readonly usersOf?: (users: Account['users']) => Value
+}
+
 /** Compiles the expressions of one action, or of anything that has no lets. */
 export class Compiler {
   readonly defaults: Defaults
   readonly overrides: Overrides | undefined
+  readonly numbers: Reckoning
+  private readonly usersOf: Options['usersOf']
   private readonly entryOf: typeof entryOf
   private readonly lets: readonly Named[]
   private readonly compiledLets: Evaluate[] = []
 
-  constructor(defaults: Defaults, lets: readonly Named[] = [], overrides?: Overrides) {
+  constructor(defaults: Defaults, lets: readonly Named[] = [], { overrides, usersOf }: Options = {}) {
+    this.usersOf = usersOf
+    this.numbers = overrides ?? plainReckoning
     this.defaults = defaults
     this.overrides = overrides
     this.entryOf = overrides ? (base, key) => entryOf(base, overrides.keyIn(base, key)) : entryOf
@@ -149,6 +162,14 @@ export class Compiler {
           spendOn(frame, value, origin)
           return storedForm(value, type, frame.secrets)
         }
+      case 'startOf':
+        return startOfPeriod(expression, a, b, this.numbers)
+      case 'sum':
+      case 'least':
+      case 'greatest':
+        return aggregate(expression, a, this.numbers)
+      case 'tally':
+        return tallyRead(expression, operands, this.numbers)
       case 'call':
         return call(expression.name, expression, a, b)
       default:
@@ -243,7 +264,9 @@ export class Compiler {
       case 'user.roles':
         return (frame) => frame.roles
       case 'account.id':
-        return (frame) => frame.accountId
+        return (frame) => frame.account.id
+      case 'account.users':
+        return (frame) => this.usersOf!(frame.account.users)
       case 'reason':
         return (frame) => frame.reason
       case 'now':

@@ -45,7 +45,7 @@ export interface Frame {
   inputs: Slots
   lets: (Value | undefined)[] | undefined
   locals: Value[] | undefined
-  readonly accountId: string
+  readonly account: Account
   userId: string
   roles: readonly string[]
   /** The clearances that the user's roles grant, for tasks where none was written. */
@@ -72,7 +72,7 @@ export function newFrame(account: Account, session: Slots, { now, context, secre
     inputs: noSlots,
     lets: undefined,
     locals: undefined,
-    accountId: account.id,
+    account,
     userId: '',
     roles: noSlots as readonly string[],
     granted: noSlots,

@@ -6,11 +6,12 @@
 import type { Expression, Origin, Type } from '../bundle/model.ts'
 import type { Value } from '../bundle/value.ts'
 import type { Evaluate, Frame } from './frame.ts'
+import type { Reckoning } from './numbers.ts'
 
 /** A place's new value from its old one. */
 export type Change = (old: Value, operand: Value, frame: Frame) => Value
 
-export interface Overrides {
+export interface Overrides extends Reckoning {
   /** Nothing, where the plain operation serves. `plain` compiles that, on any operands. */
   operation(
     expression: Expression,
@@ -22,5 +23,4 @@ export interface Overrides {
   keyIn(container: Value, key: Value): Value
   /** A statement changes a piece of an entry that is missing, and so starts the rest from zero. */
   startsEntry(key: Expression, type: Type): void
-  isLess(a: Value, b: Value): boolean
 }

@@ -7,9 +7,9 @@ import { fromJson } from '../bundle/node.ts'
 import { policyKeys, readPolicy } from '../bundle/policy.ts'
 import { fieldsOf } from '../bundle/shape.ts'
 import { contains } from '../bundle/types.ts'
-import { type JsonObject, toSet, type Value } from '../bundle/value.ts'
-import type { Slots } from './account.ts'
-import { Compiler, type Defaults, defaultsOf } from './expression.ts'
+import { type JsonObject, toMap, toSet, type Value } from '../bundle/value.ts'
+import type { Account, Slots } from './account.ts'
+import { Compiler, type Defaults, defaultsOf, type Options } from './expression.ts'
 import type { Evaluate } from './frame.ts'
 import type { Overrides } from './overrides.ts'
 import { compileUpdates, type Update } from './update.ts'
@@ -28,6 +28,8 @@ export interface CompiledAction {
 export interface Policy {
   readonly model: PolicyModel
   readonly defaults: Defaults
+  /** What its expressions were compiled with. */
+  readonly options: Options
   readonly actions: ReadonlyMap<string, CompiledAction>
   readonly onEnd: readonly Update[]
   /** Remembers its answer for each list. */
@@ -45,12 +47,25 @@ export interface StoredPolicy {
   readonly lineage: Lineage
 }
 
+function remembered<Key extends object, T>(compute: (key: Key) => T): (key: Key) => T {
+  const known = new WeakMap<Key, T>()
+  return (key) => known.get(key) ?? known.set(key, compute(key)).get(key)!
+}
+
+const showUsers = (model: PolicyModel, users: Account['users']): Value =>
+  toMap(
+    [...users].map(([id, { roles, suspended }]) => [
+      id,
+      toMap(Object.entries({ roles: resolveRoles(model, roles).roles, suspended })),
+    ]),
+  )
+
 export function compilePolicy(model: PolicyModel, overrides?: Overrides): Policy {
   const defaults = defaultsOf(model)
-  const taskSlots = model.tasks.map(({ slot }) => slot)
+  const options = { overrides, usersOf: remembered((users: Account['users']) => showUsers(model, users)) }
   const actions = new Map<string, CompiledAction>()
   for (const action of model.actions.values()) {
-    const compiler = new Compiler(defaults, action.lets, overrides)
+    const compiler = new Compiler(defaults, action.lets, options)
     const { clearance } = action
     actions.set(action.name, {
       model: action,
@@ -58,17 +73,17 @@ export function compilePolicy(model: PolicyModel, overrides?: Overrides): Policy
       exceeds: overrides ? (level) => overrides.isLess(level, clearance) : (level) => (level as number) < clearance,
       require: action.require.map(({ expression }) => compiler.compile(expression)),
       respond: action.respond.map(({ expression }) => compiler.compile(expression)),
-      onAllow: compileUpdates(compiler, action.onAllow, taskSlots),
-      onDeny: compileUpdates(compiler, action.onDeny, taskSlots),
+      onAllow: compileUpdates(compiler, action.onAllow, model),
+      onDeny: compileUpdates(compiler, action.onDeny, model),
     })
   }
-  const resolved = new WeakMap<readonly string[], ResolvedRoles>()
   return {
     model,
     defaults,
+    options,
     actions,
-    onEnd: compileUpdates(new Compiler(defaults, [], overrides), model.sessions.onEnd, taskSlots),
-    resolveRoles: (given) => resolved.get(given) ?? resolved.set(given, resolveRoles(model, given)).get(given)!,
+    onEnd: compileUpdates(new Compiler(defaults, [], options), model.sessions.onEnd, model),
+    resolveRoles: remembered((given: readonly string[]) => resolveRoles(model, given)),
   }
 }
 

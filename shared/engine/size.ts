@@ -8,6 +8,7 @@ import type { Account, Session, Slots, User } from './account.ts'
 const plainText = /^[ !#-[\]-~]*$/
 /** For the field names and punctuation of an account, a user or a session. */
 const overhead = 64
+const bytesOfUse = 26
 
 /** As JSON, with the comma after it. */
 function sizeOfValue(value: Value): number {
@@ -33,8 +34,12 @@ export function sizeOfUsers(lineage: Lineage, users: Iterable<[string, User]>, s
   for (const [id, { roles, clearance }] of users) {
     size += overhead + sizeOfValue([id, roles]) + sizeOfSlots(clearance, lineage.tasks)
   }
-  for (const { id, user, params } of sessions) {
-    size += overhead + sizeOfValue([id, user]) + sizeOfSlots(params, lineage.session)
+  for (const { id, user, usedAt, params } of sessions) {
+    size +=
+      overhead +
+      (usedAt === undefined ? 0 : bytesOfUse) +
+      sizeOfValue([id, user]) +
+      sizeOfSlots(params, lineage.session)
   }
   return size
 }

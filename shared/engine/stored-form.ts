@@ -10,6 +10,8 @@ export function storedForm(value: Value, type: Type, secrets: Secrets, asSet = t
       return value === null ? null : secrets.seal(value as string)
     case 'set':
       return asSet(value as readonly Value[])
+    case 'list':
+      return (value as readonly Value[]).map((item) => storedForm(item, type.of, secrets, asSet))
     case 'map':
     case 'record':
       return new Map(

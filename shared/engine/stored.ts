@@ -12,15 +12,17 @@ type StoredAccount = {
   readonly id: string
   readonly params: JsonObject
   readonly users: { readonly [id: string]: { roles: readonly string[]; clearance: JsonObject; suspended: boolean } }
-  readonly sessions: readonly { id: string; user: string; openedAt: number; params: JsonObject }[]
+  readonly sessions: readonly { id: string; user: string; openedAt: number; usedAt?: number; params: JsonObject }[]
 }
 
 function storeValue(value: Value): Json {
+  if (Array.isArray(value) && typeof value[0] === 'object') return value.map(storeValue)
   if (!(value instanceof Map)) return value as Json
   return Object.fromEntries([...(value as ValueMap)].map(([key, item]) => [key, storeValue(item)]))
 }
 
 export function loadValue(json: Json): Value {
+  if (Array.isArray(json) && typeof json[0] === 'object') return json.map(loadValue)
   return isJsonObject(json) ? toMap(Object.entries(json).map(([key, item]) => [key, loadValue(item)])) : (json as Value)
 }
 
@@ -49,10 +51,11 @@ export function storeAccount({ model: { lineage } }: Policy, account: Account): 
     id: account.id,
     params: storeSlots(account.params, lineage.params),
     users: Object.fromEntries(users.sort(([a], [b]) => (a < b ? -1 : 1))),
-    sessions: account.sessions.map(({ id, user, openedAt, params }) => ({
+    sessions: account.sessions.map(({ id, user, openedAt, usedAt, params }) => ({
       id,
       user,
       openedAt,
+      ...(usedAt !== undefined && { usedAt }),
       params: storeSlots(params, lineage.session),
     })),
   } satisfies StoredAccount

@@ -1,13 +1,14 @@
 /** Compiles statements: the paper's f_B, f_C and f_D. */
 
-import type { Origin, Statement, Target, Type } from '../bundle/model.ts'
-import { zeroOf } from '../bundle/types.ts'
+import type { Origin, PolicyModel, Statement, Target, Type } from '../bundle/model.ts'
+import { hasBounds, isWithinBounds, zeroOf } from '../bundle/types.ts'
 import { toSet, type Value, type ValueMap, withEntry, withoutEntry } from '../bundle/value.ts'
 import type { Slots } from './account.ts'
 import type { Compiler } from './expression.ts'
-import { type Frame, spend, spendOn } from './frame.ts'
+import { type Frame, failureAt, spend, spendOn } from './frame.ts'
 import { inRange } from './operators.ts'
 import type { Change } from './overrides.ts'
+import { Tallies } from './tally.ts'
 
 export type Update = (frame: Frame) => void
 
@@ -20,6 +21,12 @@ function withSlot(slots: Slots, slot: number, value: Value): Slots {
 
 function changeFor(op: '=' | '+=' | '-=', type: Type, origin: Origin): Change {
   if (op === '=') return (_, operand) => operand
+  if (type.kind === 'list') {
+    return (old, operand, frame) => {
+      spendOn(frame, old, origin)
+      return (old as readonly Value[]).concat(operand as readonly Value[])
+    }
+  }
   if (type.kind !== 'set') {
     const sign = op === '+=' ? 1 : -1
     return (old, operand) => inRange((old as number) + sign * (operand as number), type, origin)
@@ -33,6 +40,38 @@ function changeFor(op: '=' | '+=' | '-=', type: Type, origin: Origin): Change {
   }
 }
 
+function withinBounds({ numbers }: Compiler, change: Change, type: Type, origin: Origin): Change {
+  if (!hasBounds(type)) return change
+  return (old, operand, frame) => {
+    const value = change(old, operand, frame)
+    if (isWithinBounds(value, type, (a, b) => numbers.isLess(a, b))) return value
+    throw failureAt(origin, 'the value is outside its `min` and `max`')
+  }
+}
+
+/** What a statement does to the place at the end of its path. Nothing, if it deletes that. */
+function leafOf(
+  compiler: Compiler,
+  statement: Extract<Statement, { target: Target }>,
+  tallies: Tallies,
+): Change | undefined {
+  const { op, target, origin } = statement
+  const type = target.types.at(-1)!
+  if (op === 'delete') return undefined
+  if (op === 'tally') return (old, operands) => tallies.changed(old, statement.change, operands as readonly Value[])
+  if (op !== 'deleteAll')
+    return withinBounds(
+      compiler,
+      compiler.overrides?.change(op, type, origin) ?? changeFor(op, type, origin),
+      type,
+      origin,
+    )
+  return (old, keys) => {
+    const gone = new Set(keys as readonly Value[])
+    return gone.size === 0 ? old : new Map([...(old as ValueMap)].filter(([key]) => !gone.has(key)))
+  }
+}
+
 /** Follows the target's path, starting any missing entry from zero. With no `change`, deletes the last entry. */
 function along(compiler: Compiler, target: Target, origin: Origin, change: Change | undefined, depth = 0): Change {
   if (depth === target.path.length) return change!
@@ -40,6 +79,11 @@ function along(compiler: Compiler, target: Target, origin: Origin, change: Chang
   const zero = zeroOf(target.types[depth + 1]!)
   const deletes = !change && depth === target.path.length - 1
   const inner = deletes ? undefined : along(compiler, target, origin, change, depth + 1)
+  // The rest of an entry that starts from zero must be within its bounds too.
+  const starting =
+    inner && change && depth < target.path.length - 1
+      ? withinBounds(compiler, inner, target.types[depth + 1]!, origin)
+      : inner
   const overrides = depth < target.path.length - 1 ? compiler.overrides : undefined
   return (old, operand, frame) => {
     const map = old as ValueMap
@@ -48,27 +92,24 @@ function along(compiler: Compiler, target: Target, origin: Origin, change: Chang
     if (!inner) return withoutEntry(map, key)
     if (overrides && !map.has(key)) overrides.startsEntry(target.path[depth]!, target.types[depth + 1]!)
     const entry = map.get(key) ?? zero
-    const changed = inner(entry, operand, frame)
+    const changed = (map.has(key) ? inner : starting!)(entry, operand, frame)
     return !change && changed === entry ? map : withEntry(map, key, changed)
   }
 }
 
-function assignment(
-  compiler: Compiler,
-  statement: Extract<Statement, { target: Target }>,
-  taskSlots: number[],
-): Update {
+function assignment(compiler: Compiler, statement: Extract<Statement, { target: Target }>, model: PolicyModel): Update {
   const { target, origin } = statement
   const { store, slot } = target
-  const deletes = statement.op === 'delete'
-  const operandOf = deletes ? () => null : compiler.compile(statement.value)
-  const type = target.types.at(-1)!
-  const leaf = deletes
-    ? undefined
-    : (compiler.overrides?.change(statement.op, type, origin) ?? changeFor(statement.op, type, origin))
-  const change = along(compiler, target, origin, leaf)
+  const deletes = statement.op === 'delete' || statement.op === 'deleteAll'
+  const operandOf = statement.op === 'delete' ? () => null : compiler.compile(statement.value)
+  const tallies = new Tallies(model.periods.get(slot) ?? [], compiler.numbers, origin)
+  const edit = along(compiler, target, origin, leafOf(compiler, statement, tallies))
+  const change: Change =
+    statement.op === 'tally'
+      ? (old, operand, frame) => tallies.pruned(edit(old, operand, frame), target.path.length > 0, frame)
+      : edit
   if (store === 'clearance') {
-    const slots = slot < 0 ? taskSlots : [slot]
+    const slots = slot < 0 ? model.tasks.map((task) => task.slot) : [slot]
     return (frame) => {
       const operand = operandOf(frame)
       spend(frame, slots.length, origin)
@@ -98,9 +139,9 @@ function closeSession(frame: Frame): void {
   frame.closing = true
 }
 
-export function compileUpdates(compiler: Compiler, statements: readonly Statement[], taskSlots: number[]): Update[] {
+export function compileUpdates(compiler: Compiler, statements: readonly Statement[], model: PolicyModel): Update[] {
   return statements.map((statement) => {
-    const update = statement.op === 'close' ? closeSession : assignment(compiler, statement, taskSlots)
+    const update = statement.op === 'close' ? closeSession : assignment(compiler, statement, model)
     if (!statement.condition) return update
     const condition = compiler.compile(statement.condition)
     return (frame) => {

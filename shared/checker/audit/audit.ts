@@ -5,16 +5,19 @@ import type { Expression, SourceFile } from '../../bundle/model.ts'
 import { concludeCheck } from '../conclude/conclude.ts'
 import { exploreParts, type PartResult } from '../explore/schedule.ts'
 import { type Plan, planCheck } from '../plan/plan.ts'
-import type { Change, Report } from '../report.ts'
+import type { Change, Counterexample, Report } from '../report.ts'
+import { endlessGuesses } from './guessing.ts'
 import { type Mutant, mutantsOf } from './mutations.ts'
 import { Trials } from './trial.ts'
 
 export interface AuditFinding {
-  readonly kind: 'uncaught' | 'undecided' | 'redundant-rule' | 'never-false' | 'distant-bound'
+  readonly kind: 'uncaught' | 'undecided' | 'redundant-rule' | 'never-false' | 'distant-bound' | 'endless-guessing'
   readonly at: Location
   readonly message: string
   /** For `uncaught`: a request that the changed policy decides otherwise. */
   readonly change?: Change
+  /** For `endless-guessing`: wrong guesses, and then the right one. */
+  readonly example?: Counterexample
   /** From an `# audit:` comment on the finding's line, or alone on the line above. */
   readonly explained?: string
 }
@@ -114,7 +117,7 @@ export async function audit(
       })
     }
   }
-  findings.push(...distantBounds(harmless))
+  findings.push(...distantBounds(harmless), ...(await endlessGuesses(plan)))
   for (const { id, at } of plan.bundle.rules.filter((rule) => !needed.has(rule.id))) {
     findings.push({ kind: 'redundant-rule', at, message: `the rule ${id} catches no change that the other rules miss` })
   }

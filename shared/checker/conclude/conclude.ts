@@ -46,6 +46,8 @@ function reportOn(checked: CheckedRule, plan: Plan, evidence: Evidence): RuleRep
     expects: rule.expects,
     ...(carriedFrom === undefined ? { at: rule.at } : { carriedFrom }),
     ...(last && 'action' in last ? { counterexample, actionAt: plan.bundle.policy.actions.get(last.action)?.at } : {}),
+    ...(status === 'holds' &&
+      evidence.found('violatedAcross').some((each) => each.rule === checked.key) && { brokenAcrossUpgrade: true }),
     ...(missed.length > 0 && { neverAppliesTo: missed }),
   }
 }
@@ -119,7 +121,7 @@ export function concludeCheck(plan: Plan, results: readonly PartResult[]): Repor
   return {
     verdict,
     values: plan.values,
-    warnings: warningsIn(plan, evidence),
+    warnings: warningsIn(plan, evidence, rules),
     rules,
     errors,
     neverAllowed,

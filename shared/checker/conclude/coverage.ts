@@ -81,10 +81,17 @@ export function describeWorkflows({ bundle: { policy } }: Plan, evidence: Eviden
     task: task.name,
     actions: [...policy.actions.values()]
       .filter((action) => action.task === task.name)
-      .map(({ name, clearance, session, require }) => {
+      .map(({ name, description, clearance, session, require }) => {
         const steps = firstAllowed.get(name)?.steps
         const path = steps?.flatMap((step) => ('action' in step && step.decision === 'allow' ? [step.action] : []))
-        return { name, clearance, session, conditions: require.map((each) => each.name), ...(path ? { path } : {}) }
+        return {
+          name,
+          ...(description && { description }),
+          clearance,
+          session,
+          conditions: require.map((each) => each.name),
+          ...(path ? { path } : {}),
+        }
       }),
   }))
 }
@@ -113,6 +120,10 @@ export function notesOn({ values, rules, scenarios, bundle, active, release }: P
   }
   const [was, is] = [active?.policy.model ?? bundle.policy, bundle.policy].map(({ sessions }) => sessions.lifetime)
   if (was !== is) notes.push(`Sessions now last ${showDuration(is!)}, and lasted ${showDuration(was!)}.`)
+  const idle = [active?.policy.model ?? bundle.policy, bundle.policy].map(({ sessions: { idleTimeout } }) =>
+    idleTimeout ? showDuration(idleTimeout) : 'none',
+  )
+  if (idle[0] !== idle[1]) notes.push(`The idle timeout of sessions is now ${idle[1]}, and was ${idle[0]}.`)
   if (active)
     notes.push(
       ...untriedNews(

@@ -59,7 +59,7 @@ function unknownRoles({ bundle, scenarios }: Plan): Warning[] {
 
 type Literal = Extract<Expression, { op: 'literal' }>
 
-/** Where a value, or the members of a collection, may come from. `users` is `given.users`, or one of them. */
+/** Where a value, or the members of a collection, may come from. `users` is `given.users` or `account.users`, or one of them. */
 type Sources = ReadonlySet<Literal | 'roles' | 'users'>
 
 const none: Sources = new Set()
@@ -100,7 +100,7 @@ function testedIn(expressions: readonly Expression[], lets: readonly Named[]): L
     if (expression.op === 'read') {
       const { store, index } = expression
       if (store === 'user.roles') return new Set(['roles'])
-      if (store === 'given.users') return new Set(['users'])
+      if (store === 'given.users' || store === 'account.users') return new Set(['users'])
       if (store !== 'let') return store === 'local' ? locals[index]! : none
       ofLets[index] ??= trace(lets[index]!.expression, [])
       return ofLets[index]

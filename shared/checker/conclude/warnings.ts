@@ -3,7 +3,9 @@
 import { shown } from '../../bundle/mistakes.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { CheckedRule } from '../plan/study.ts'
-import type { Warning } from '../report.ts'
+import type { RuleReport, Warning } from '../report.ts'
+import { fillsAccount } from './fills-account.ts'
+import { ownTimes } from './own-time.ts'
 import { distinctBy, type Evidence, isPlain, placed } from './results.ts'
 import { slipsIn } from './slips.ts'
 
@@ -37,7 +39,20 @@ function ofListedValues({ rules }: Plan, evidence: Evidence): Warning[] {
   return [...missed, ...cuts.sort((a, b) => (a.at?.line ?? 0) - (b.at?.line ?? 0))]
 }
 
-export function warningsIn(plan: Plan, evidence: Evidence): Warning[] {
+function acrossUpgrade({ active }: Plan, evidence: Evidence, rules: readonly RuleReport[]): Warning[] {
+  return rules
+    .filter(({ brokenAcrossUpgrade }) => brokenAcrossUpgrade)
+    .map(({ id, at, expects }) => ({
+      kind: 'broken-across-upgrade',
+      message: `the new rule ${shown(id)} is broken on accounts that version ${active!.version} has been deciding`,
+      help: 'that version did not keep what the rule needs. End its sessions, or set the values through the accounts API',
+      ...placed(at),
+      expects: expects as 'allow' | 'deny',
+      example: evidence.found('violatedAcross').find(({ rule }) => rule === id)!.example,
+    }))
+}
+
+export function warningsIn(plan: Plan, evidence: Evidence, rules: readonly RuleReport[]): Warning[] {
   const refusals = distinctBy(evidence.found('refused'), ({ rule }) => rule).map(({ rule: key, example }): Warning => {
     const { id, at } = plan.rules.find((each) => each.key === key)!.rule
     const last = example.steps.at(-1)!
@@ -47,9 +62,17 @@ export function warningsIn(plan: Plan, evidence: Evidence): Warning[] {
       message: `requests that the rule ${shown(id)} says must be allowed are denied as ${reason}, which no rule judges`,
       help: 'if that is meant, narrow the rule so that it says so',
       ...placed(at),
+      expects: 'allow',
       example,
     }
   })
-  const all = [...slipsIn(plan), ...refusals, ...(plan.values === 'listed' ? ofListedValues(plan, evidence) : [])]
+  const all = [
+    ...acrossUpgrade(plan, evidence, rules),
+    ...slipsIn(plan),
+    ...fillsAccount(plan.bundle.policy),
+    ...ownTimes(plan.bundle.rules),
+    ...refusals,
+    ...(plan.values === 'listed' ? ofListedValues(plan, evidence) : []),
+  ]
   return distinctBy(all, ({ message, at }) => [message, at])
 }

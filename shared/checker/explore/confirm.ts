@@ -42,9 +42,16 @@ function ofRule(
       const offends = first && first.kind !== 'ended' && (first.kind === 'allowed') !== (expects === 'allow')
       const judges = kind === 'ruleError' || (offends && refused === (kind === 'refused'))
       if (isLast && kind !== 'negative' && judges && checked.rule.request) values = logic.applies(history, first!)
+      if (
+        isLast &&
+        kind === 'exercised' &&
+        logic.occurred(events.reduce((each, event) => logic.after(each, event), history))
+      )
+        return {}
       for (const event of refused ? [] : events) {
-        history = logic.after(history, event, ({ signed }, match) => {
-          if (isLast && kind === 'negative' && !signed && arithmetic.isLess(match.amount!, 0)) values = match.values
+        history = logic.after(history, event, (total, match) => {
+          if (isLast && kind === 'negative' && !total.signed && arithmetic.isLess(match.amount!, 0))
+            values = match.values.with(total.variable, undefined)
         })
       }
     } catch (thrown) {

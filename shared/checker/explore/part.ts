@@ -115,7 +115,8 @@ export abstract class Exploration {
     let { limit } = this
     const found = this.sightings.all.flatMap(({ finding, steps, example: exampleOf }): Found[] => {
       const plain = this.part.study.kind === 'plain'
-      if (needsNoExample.includes(finding.kind) || (finding.kind === 'allowed' && !plain))
+      const isSought = this.part.seeks && finding.kind === 'exercised'
+      if ((needsNoExample.includes(finding.kind) && !isSought) || (finding.kind === 'allowed' && !plain))
         return [{ ...finding, steps }]
       const example = exampleOf()
       if (!example) limit ??= 'arithmetic'

@@ -85,6 +85,8 @@ export function replay(
     const session = outcome?.session ?? given
     const reason = outcome ? outcome.reason : unknownAction
     const response = outcome && showResponse(sent, outcome)
+    const { description, require } = sent.action.model
+    const message = require.find(({ name }) => name === reason)?.message
     const step = {
       action: line.action,
       user,
@@ -92,6 +94,8 @@ export function replay(
       params: showFields(sent.action.model.request, sent.params, (secret) => secret as Json),
       decision: outcome?.decision ?? 'deny',
       ...(reason === undefined ? {} : { reason }),
+      ...(message && { message }),
+      ...(description && { description }),
       ...(response ? { response } : {}),
     }
     const events = outcome ? requestEvents(sent, outcome, numberOf, at, study) : []

@@ -1,6 +1,7 @@
 /** What each step of a history reads and writes. */
 
 import type { Action, Expression, PolicyModel, Rule, Statement } from '../../bundle/model.ts'
+import { hasBounds } from '../../bundle/types.ts'
 import {
   expressionsInStatement,
   historyPatterns,
@@ -11,8 +12,8 @@ import {
 } from '../../bundle/walk.ts'
 import type { Study } from './study.ts'
 
-/** A stored value by its slot, the time, or which sessions are open. */
-export type Place = `${'param' | 'session' | 'clearance' | 'context'} ${number}` | 'now' | 'sessions'
+/** A stored value by its slot, the time, which sessions are open, or when they were last used. */
+export type Place = `${'param' | 'session' | 'clearance' | 'context'} ${number}` | 'now' | 'sessions' | 'activity'
 
 /** A mover is an action or one of these, which no action can be named. */
 export const expiry = '_expiry'
@@ -66,12 +67,16 @@ function effectsOf(statements: readonly Statement[], policy: PolicyModel, places
     const replaces = statement.op === '=' && path.length === 0
     return (slot < 0 ? policy.tasks.map((task) => task.slot) : [slot]).map((each): Effect => {
       const place: Place = `${store} ${each}`
-      const edits = (statement.op === '=' || statement.op === 'delete') && !reads.includes(place)
+      const edits =
+        (statement.op === '=' || statement.op === 'delete') &&
+        !reads.includes(place) &&
+        !statement.target.types.some(hasBounds)
       return { reads: replaces ? reads : [...reads, place], writes: [place], ...(edits && { onlyEdits: [place] }) }
     })
   })
 }
 
+const keepsSessionAlive: Effect = { reads: [], writes: ['activity'] }
 const changesSessions: Effect = { reads: [], writes: ['sessions'] }
 
 /** `ending` is what the end of a session does. */
@@ -89,6 +94,7 @@ export function footprintOf(action: Action, policy: PolicyModel, ending: readonl
     effects: [
       ...effectsOf(statements, policy, placesIn),
       ...(action.session === 'open' ? [changesSessions] : []),
+      ...(action.session === 'required' && policy.sessions.idleTimeout ? [keepsSessionAlive] : []),
       ...(closings.length > 0 ? ending : []),
     ],
   }
@@ -101,11 +107,16 @@ function overflowsBy(action: Action, policy: PolicyModel): Place[] {
   const computes = (each: Expression): boolean => {
     if (each.op === 'read') return each.store === 'let' && computes(action.lets[each.index]!.expression)
     const adds = (each.op === '+' || each.op === '-') && !each.args.some(isStep)
-    return adds || each.op === '*' || each.args.some(computes)
+    return adds || each.op === '*' || each.op === 'sum' || each.op === 'tally' || each.args.some(computes)
   }
   const sums = action.onAllow.filter((statement) => {
-    const adds = (statement.op === '+=' || statement.op === '-=') && statement.target.types.at(-1)!.kind !== 'set'
-    return (adds && !isStep(statement.value)) || expressionsInStatement(statement).some(computes)
+    const adds =
+      (statement.op === '+=' || statement.op === '-=') &&
+      statement.target.types.at(-1)!.kind !== 'set' &&
+      statement.target.types.at(-1)!.kind !== 'list'
+    return (
+      statement.op === 'tally' || (adds && !isStep(statement.value)) || expressionsInStatement(statement).some(computes)
+    )
   })
   return effectsOf(sums, policy, placesThrough(action.lets)).flatMap(({ reads }) => reads)
 }
@@ -140,7 +151,9 @@ function findFootprints({ kind, values, versions, attempts, scenario }: Study): 
     if (opens) add(expiry, { decides: ['sessions'], effects: ending })
   }
   const all = values === 'all'
-  if (all || scenario.clock.times > 0) add(waiting, { decides: [], effects: [{ reads: [], writes: ['now'] }] })
+  // Only where time passes does it matter when a session was last used.
+  if (all || scenario.clock.times > 0)
+    add(waiting, { decides: [], effects: [{ reads: ['activity'], writes: ['now'] }] })
   for (const slot of new Set(versions.flatMap(({ model }) => model.context.map((each) => each.slot)))) {
     if (!all && (scenario.context.get(slot)?.length ?? 0) < 2) continue
     add(contextChange(slot), { decides: [], effects: [{ reads: [], writes: [`context ${slot}`] }] })
@@ -161,6 +174,7 @@ export function watchedBy(rule: Rule): { actions: string[]; places: Place[] } {
 }
 
 export function showPlace(place: Place, versions: readonly { readonly model: PolicyModel }[]): string {
+  if (place === 'activity') return 'when its session was last used'
   if (place === 'now' || place === 'sessions') return place === 'now' ? 'the time' : 'which sessions are open'
   for (const { model } of versions.toReversed()) {
     const named = [

@@ -1,7 +1,7 @@
 /** What there is to explore: a scenario under one or two versions, and the independent parts that it splits into. */
 
 import type { AccountSetup, Action, PolicyModel, RequestLine, Rule, Scenario, Values } from '../../bundle/model.ts'
-import { signatureOf } from '../../bundle/types.ts'
+import { isWithinBounds, signatureOf } from '../../bundle/types.ts'
 import type { Value } from '../../bundle/value.ts'
 import type { Slots } from '../../engine/account.ts'
 import type { Policy } from '../../engine/policy.ts'
@@ -70,7 +70,10 @@ function fit(policy: Policy, source: Action, user: string, sent: ReadonlyMap<str
     const same = source.request.find((other) => other.name === name && signatureOf(other.type) === signatureOf(type))
     return (same && sent.get(name)) ?? (hasDefault ? initial : same?.initial)
   })
-  return action && params!.every((value) => value !== undefined) ? { action, user, params: params! } : undefined
+  const takes = action?.model.request.every(
+    ({ type }, i) => params![i] !== undefined && isWithinBounds(params![i], type),
+  )
+  return action && takes ? { action, user, params: params as Value[] } : undefined
 }
 
 export function attemptsOf({ line, writtenFor }: Line, versions: readonly Policy[]): Attempt[] {

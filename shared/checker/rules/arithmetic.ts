@@ -1,7 +1,8 @@
 /** How a rule adds and compares: plainly, or on numbers that may be unknown. */
 
-import { nextMidnight } from '../../bundle/time.ts'
+import { type CalendarUnit, startOfNext } from '../../bundle/time.ts'
 import { equal, type Value } from '../../bundle/value.ts'
+import { plainReckoning } from '../../engine/numbers.ts'
 import type { Overrides } from '../../engine/overrides.ts'
 
 /** A time may be Infinity. */
@@ -12,20 +13,11 @@ export interface Arithmetic {
   readonly isLess: (a: Value, b: Value) => boolean
   readonly add: (a: Value, b: Value) => Value
   readonly subtract: (a: Value, b: Value) => Value
-  readonly nextMidnight: (time: Value, zone: string) => Value
+  readonly startOfNext: (unit: CalendarUnit, time: Value, zone: string) => Value
 }
 
-export function plainArithmetic(): Arithmetic {
-  const midnights = new Map<string, number>()
-  return {
-    equal,
-    isLess: (a, b) => (a as number) < (b as number),
-    add: (a, b) => (a as number) + (b as number),
-    subtract: (a, b) => (a as number) - (b as number),
-    nextMidnight(time, zone) {
-      const key = `${zone} ${time as number}`
-      if (!midnights.has(key)) midnights.set(key, nextMidnight(time as number, zone))
-      return midnights.get(key)!
-    },
-  }
+export const plainArithmetic: Arithmetic = {
+  ...plainReckoning,
+  equal,
+  startOfNext: (unit, time, zone) => startOfNext(unit, time as number, zone),
 }

@@ -9,11 +9,11 @@ const constantStores = ['given.param', 'given.users', 'account.id']
  * it counts denied requests, which no `times` can bound. `constant` gives Infinity for an expression that fails.
  */
 export function ceilingOf(
-  { sum, variable }: Total,
+  { sum, variable, less }: Total,
   where: Expression | undefined,
   constant: (of: Expression) => number,
 ): number {
-  if (sum.op !== 'literal' || (sum.value as number) < 0) return Infinity
+  if (less.length > 0 || sum.op !== 'literal' || (sum.value as number) < 0) return Infinity
   const isTotal = (each: Expression): boolean =>
     each.op === 'read' && each.store === 'variable' && each.index === variable
   const largestIn = (expression: Expression): number => {

@@ -12,6 +12,7 @@ export interface Moment {
 export interface Event extends Moment {
   readonly kind: 'allowed' | 'denied' | 'ended'
   readonly action: string
+  readonly reason?: string
   readonly user: string
   /** An open session's number, which is never negative. */
   readonly session: number | undefined
@@ -33,17 +34,19 @@ export function bind(pattern: Pattern, event: Event, bound: Slots, equal: Equal)
     values[term.variable] ??= value
     return equal(values[term.variable], value)
   }
-  if (!fits(pattern.user, event.user) || !fits(pattern.session, event.session)) return undefined
+  if (!fits(pattern.user, event.user) || !fits(pattern.session, event.session) || !fits(pattern.reason, event.reason))
+    return undefined
   for (const [name, term] of pattern.params) if (!fits(term, event.params.get(name))) return undefined
   for (const [name, term] of pattern.response) if (!fits(term, event.response.get(name))) return undefined
   return fits(pattern.time, event.now) ? values : undefined
 }
 
 /** All that the pattern can see of the event. */
-export function seenBy({ user, session, params, response }: Pattern, event: Event): Slots {
+export function seenBy({ user, session, reason, params, response }: Pattern, event: Event): Slots {
   return [
     user && event.user,
     session && event.session,
+    reason && event.reason,
     ...[...params.keys()].map((name) => event.params.get(name)),
     ...[...response.keys()].map((name) => event.response.get(name)),
   ]

@@ -4,6 +4,7 @@ import { keyOf, type Value } from '../../bundle/value.ts'
 import type { Slots } from '../../engine/account.ts'
 import { Interner, type Memory } from '../search/interner.ts'
 import type { Arithmetic } from './arithmetic.ts'
+import type { Track } from './tracks.ts'
 
 export interface Progress {
   readonly track: number
@@ -43,9 +44,11 @@ export class Matches {
   /** By track: the amount past which a rule cannot tell one sum from another. */
   private readonly ceilings: readonly number[]
   private readonly arithmetic: Arithmetic
+  private readonly tracks: readonly Track[]
   private count = 0
 
-  constructor(memory: Memory, ceilings: readonly number[], arithmetic: Arithmetic) {
+  constructor(memory: Memory, tracks: readonly Track[], ceilings: readonly number[], arithmetic: Arithmetic) {
+    this.tracks = tracks
     this.arithmetic = arithmetic
     this.ceilings = ceilings
     this.keys = new Interner(memory)
@@ -71,7 +74,13 @@ export class Matches {
         result[at] = this.among(match.key, match, this.arithmetic.isLess(sum, ceiling) ? sum : ceiling)
       } else if (this.arithmetic.isLess(twin.until, match.until)) result[at] = match
     }
-    return result.filter(({ amount }) => amount !== 0)
+    // An amount that can still be lessened may yet go below zero.
+    return result.filter(({ amount, track, stage }) => amount !== 0 || this.lessenable(track, stage))
+  }
+
+  lessenable(track: number, stage: number): boolean {
+    const { total, patterns } = this.tracks[track]!
+    return total !== undefined && total.less.length > 0 && stage >= patterns.length && stage < patterns.length + 2
   }
 
   private among(key: number, { track, stage, values, until }: Progress, amount: Value | undefined): Match {

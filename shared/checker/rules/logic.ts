@@ -22,7 +22,7 @@ function givenUsers({ account, versions }: Study, { given }: CheckedRule): Value
     const clearance = model.lineage.tasks.flatMap(({ names }, slot) =>
       names.map((name) => [name, user.clearance[slot] ?? granted[slot] ?? 0] as const),
     )
-    return [id, toMap(Object.entries({ roles, clearance: toMap(clearance) }))] as const
+    return [id, toMap(Object.entries({ roles, clearance: toMap(clearance), suspended: user.suspended }))] as const
   })
   return toMap(users)
 }
@@ -31,6 +31,8 @@ function givenUsers({ account, versions }: Study, { given }: CheckedRule): Value
 interface Effect {
   readonly survives: boolean
   readonly advanced: Match | undefined
+  /** What takes the place of an amount that the event lessens, or makes the last of its identity no more. */
+  readonly revised?: Match
 }
 
 /** What has been worked out for one event, by the number of each match. */
@@ -74,11 +76,11 @@ export class RuleLogic {
       context: checked.given.context as Value[],
       session: [],
     }
-    this.compiler = new Compiler(defaults, [], arithmetic.overrides)
+    this.compiler = new Compiler(defaults, [], { overrides: arithmetic.overrides })
     const ceilings = this.tracks.map(({ total }) =>
       total && !exact ? ceilingOf(total, this.rule.where, (each) => this.constant(each)) : Infinity,
     )
-    this.matches = new Matches(kept, ceilings, arithmetic)
+    this.matches = new Matches(kept, this.tracks, ceilings, arithmetic)
     this.cached = cached
     const values = this.rule.variables.map(() => undefined)
     const begun = (track: number): Match =>
@@ -100,7 +102,9 @@ export class RuleLogic {
         effects.set(match.number, effect)
         this.cached.bytes += bytesPerNote
       }
-      const { survives, advanced } = effect
+      const { survives, advanced, revised } = effect
+      if (revised) advances.push(revised)
+      if (revised && revised.amount !== match.amount) counted?.(this.tracks[match.track]!.total!, revised)
       if (survives) survivors.push(match)
       if (advanced) (advanced.amount === undefined ? advances : amounts).push(advanced)
     }
@@ -166,20 +170,47 @@ export class RuleLogic {
   private effectOn(match: Match, event: Event): Effect {
     const { patterns, gaps, total, live } = this.tracks[match.track]!
     const survives = !gaps[match.stage]!.some((pattern) => this.match(pattern, event, match.values))
+    if (survives && this.matches.lessenable(match.track, match.stage)) return this.effectOnAmount(match, event)
     const pattern = patterns[match.stage]
     const bound = pattern && this.match(pattern, event, match.values)
     if (!bound) return { survives, advanced: undefined }
     const stage = match.stage + 1
     const adds = total && stage === patterns.length
     const ends = pattern.within ? this.sooner(match.until, this.arithmetic.add(event.now, pattern.within)) : match.until
-    const advanced = this.matches.of({
-      track: match.track,
-      stage,
-      values: bound.map((value, variable) => (live[stage]!.has(variable) ? value : undefined)),
-      until: this.sooner(ends, adds ? this.endOfPeriod(total.period, event.now) : Infinity),
-      amount: adds ? this.evaluate(total.sum, bound, event) : undefined,
-    })
-    return { survives, advanced }
+    const values = bound.map((value, variable) => (live[stage]!.has(variable) ? value : undefined))
+    let until = this.sooner(ends, adds ? this.endOfPeriod(total.period, event.now) : Infinity)
+    if (adds && total.heldFor) {
+      // The total's own variable is free in a match, and keeps how long the amount counts if it is settled.
+      values[total.variable] = until
+      until = this.sooner(until, this.arithmetic.add(event.now, total.heldFor))
+    }
+    const amount = adds ? this.evaluate(total.sum, bound, event) : undefined
+    return { survives, advanced: this.matches.of({ track: match.track, stage, values, until, amount }) }
+  }
+
+  private effectOnAmount(match: Match, event: Event): Effect {
+    const { patterns, total, live, identity } = this.tracks[match.track]!
+    let { stage, values, until, amount } = match
+    for (const { pattern, by } of total!.less) {
+      const bound = this.match(pattern, event, match.values)
+      if (!bound) continue
+      amount = this.arithmetic.subtract(amount!, this.evaluate(by, bound, event))
+      until = values[total!.variable] ?? until
+      values = values.with(total!.variable, undefined)
+      stage = patterns.length + 1
+    }
+    const only = (variables: ReadonlySet<number>): Slots =>
+      values.map((value, variable) => (variables.has(variable) ? value : undefined))
+    if (this.match(patterns[0]!, event, only(identity))) {
+      stage = patterns.length + 2
+      values = only(live[stage]!)
+    }
+    if (stage === match.stage && amount === match.amount) return { survives: true, advanced: undefined }
+    return {
+      survives: false,
+      advanced: undefined,
+      revised: this.matches.of({ track: match.track, stage, values, until, amount }),
+    }
   }
 
   /**
@@ -241,7 +272,7 @@ export class RuleLogic {
   private endOfPeriod(period: Total['period'], now: Value): Value {
     if (!period) return Infinity
     if ('window' in period) return this.arithmetic.add(now, period.window)
-    return this.arithmetic.nextMidnight(now, period.calendarDay)
+    return this.arithmetic.startOfNext(period.unit, now, period.zone)
   }
 
   private constant(expression: Expression): number {

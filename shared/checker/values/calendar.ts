@@ -6,6 +6,7 @@ import {
   earliestTime,
   firstMoment,
   latestTime,
+  startOf,
   startOfNext,
   wallClock,
 } from '../../bundle/time.ts'
@@ -36,8 +37,15 @@ export class Calendar {
     return this.numbers.rankAmong(time, this.edges) % 2 === 1
   }
 
-  nextMidnight(time: Value, zone: string): number {
-    return this.periodOf(time, 'day', zone)[1]
+  startOf(unit: CalendarUnit, time: Value, zone: string): number {
+    const [moment] = this.periodOf(time, unit, zone)
+    const key = `start ${unit} ${zone} ${moment}`
+    if (!this.starts.has(key)) this.starts.set(key, startOf(unit, moment, zone))
+    return this.starts.get(key)!
+  }
+
+  startOfNext(unit: CalendarUnit, time: Value, zone: string): number {
+    return this.periodOf(time, unit, zone)[1]
   }
 
   /** What `date` or one of its kin gives. */

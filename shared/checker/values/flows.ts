@@ -1,22 +1,29 @@
 /** Follows values through a part's actions and rules, to find their sorts. */
 
-import type { Action, Expression, Pattern, PolicyModel, Rule, Statement, Type } from '../../bundle/model.ts'
-import { signatureOf } from '../../bundle/types.ts'
+import type { Action, Expression, Pattern, Period, PolicyModel, Rule, Statement, Type } from '../../bundle/model.ts'
+import { countedIn, holdsIn } from '../../bundle/tally-literal.ts'
+import type { CalendarUnit } from '../../bundle/time.ts'
+import { contains, signatureOf } from '../../bundle/types.ts'
 import type { Value } from '../../bundle/value.ts'
 import { expressionsInRule, patternsOf, type Read } from '../../bundle/walk.ts'
-import { calendar, textTests } from '../../engine/calls.ts'
+import { calendar, respellings, textTests } from '../../engine/calls.ts'
 import type { Part } from '../plan/study.ts'
 import { Sort, type TextUse } from './sorts.ts'
 
-/** A call of `date` or its kin, or a total's `calendar_day`. */
+/** A call of `date` or its kin, or a period of the calendar, which has a `unit`. */
 export interface CalendarUse {
   readonly field: string
+  readonly unit?: CalendarUnit
   readonly zone: Sort
   readonly result: Sort
   /** Whether the time that it reads is worked out, and not just `now` or a stored one. */
   readonly shifted: boolean
   readonly inRule: boolean
 }
+
+const hasList = (type: Type): boolean => contains(type, 'list')
+
+const isShifted = (time: Expression): boolean => time.op !== 'index' && (time.op !== 'read' || time.store === 'let')
 
 const text: Type = { kind: 'string' }
 
@@ -27,8 +34,8 @@ export class Flows {
   readonly timestamps = new Set<number>()
   /** Every string that the bundle or the account names, fields included. */
   readonly strings = new Set<string>()
-  /** Whether some expression joins strings. */
-  concatenates = false
+  /** Whether some expression joins or respells strings, and so could make any. */
+  makesStrings = false
   /** By the key in a statement's target. */
   readonly entries = new Map<Expression, Sort>()
   private readonly places = new Map<string, Sort>()
@@ -49,6 +56,7 @@ export class Flows {
     this.place('given.users').key.meet(this.users)
     this.place('given.users').item.field('roles').meet(this.place('user.roles'))
     this.place('given.users').item.field('clearance').item.meet(this.place('clearance'))
+    this.place('account.users').meet(this.place('given.users'))
     for (const { model } of versions) this.readPolicy(model, tried, account.params)
     for (const { key, rule, given } of rules) {
       for (const role of given.roles.keys()) this.include(this.place('user.roles').item, role, text)
@@ -90,7 +98,13 @@ export class Flows {
       else if (typeof each === 'number' && kind === 'duration') this.durations.add(Math.abs(each))
       else if (typeof each === 'number' && kind === 'timestamp') this.timestamps.add(each)
       else if (Array.isArray(each) && 'of' in rest) for (const item of each) note(item, rest.of)
-      else if (each instanceof Map) {
+      else if (each && kind === 'tally') {
+        for (const [at] of countedIn(each)) this.timestamps.add(at as number)
+        for (const [id, [, at, until]] of holdsIn(each)) {
+          this.strings.add(id)
+          this.timestamps.add(at as number).add(until as number)
+        }
+      } else if (each instanceof Map) {
         for (const [name, item] of each) {
           this.strings.add(name)
           if ('of' in rest || 'fields' in rest) note(item, 'of' in rest ? rest.of : rest.fields.get(name)!)
@@ -121,9 +135,11 @@ export class Flows {
     for (const action of model.actions.values()) {
       if (!tried.has(action.name)) continue
       this.action = action
-      for (const { name, type, initial, hasDefault } of action.request) {
+      for (const { name, type, initial, hasDefault, at } of action.request) {
         const sort = this.parameter(action.name, name, type)
         input(this.include(sort, hasDefault ? initial : undefined, type), type, `${action.name} ${name}`)
+        const origin = { at, text: `request.${name}` }
+        this.markListsOfStrings(sort, type, { op: 'read', store: 'request', index: 0, type, args: [], origin })
       }
       for (const name of ['clearance', ...action.require.map((each) => each.name)]) {
         this.include(this.place('reason'), name, text)
@@ -133,22 +149,23 @@ export class Flows {
         const sort = this.response(action.name, name, expression.type).meet(this.read(expression))
         this.reliesOnOrder(expression, sort)
       }
-      for (const statement of [...action.onAllow, ...action.onDeny]) this.readStatement(statement)
+      for (const statement of [...action.onAllow, ...action.onDeny]) this.readStatement(statement, model)
     }
     this.action = undefined
-    for (const statement of model.sessions.onEnd) this.readStatement(statement)
+    for (const statement of model.sessions.onEnd) this.readStatement(statement, model)
   }
 
   private response(action: string, name: string, type: Type): Sort {
     return this.place(`response ${action} ${name} ${signatureOf(type)}`)
   }
 
-  private readStatement(statement: Statement): void {
+  private readStatement(statement: Statement, { periods }: PolicyModel): void {
     if (statement.condition) this.read(statement.condition)
     if (statement.op === 'close') return
     const { store, slot, path, types } = statement.target
     const keep = (sort: Sort, type: Type): void => {
-      if (statement.op !== 'delete') sort.eachScalar(type, ({ facts }) => facts.marks.add('kept'))
+      if (statement.op !== 'delete' && statement.op !== 'deleteAll')
+        sort.eachScalar(type, ({ facts }) => facts.marks.add('kept'))
     }
     let target = this.place(store === 'clearance' ? store : `${store} ${slot}`)
     path.forEach((key, i) => {
@@ -156,7 +173,21 @@ export class Flows {
       target = this.entry(target, types[i]!, key)
       this.entries.set(key, target)
     })
-    if (statement.op !== 'delete') keep(target.meet(this.read(statement.value)), types.at(-1)!)
+    if (statement.op === 'tally') {
+      // The ids of holds are a tally's keys, and its amounts its items.
+      for (const period of periods.get(slot) ?? []) this.notePeriod(period)
+      for (const operand of statement.value.args) {
+        const { kind } = operand.type
+        const sort = this.read(operand).meet(
+          kind === 'string' ? target.key : kind === 'int' ? target.item : this.place('now'),
+        )
+        keep(sort, operand.type)
+      }
+    } else if (statement.op === 'deleteAll') this.read(statement.value)
+    else if (statement.op !== 'delete') {
+      keep(target.meet(this.read(statement.value)), types.at(-1)!)
+      if (hasList(types.at(-1)!)) this.reliesOnOrder(statement.value, target)
+    }
   }
 
   private readRule(key: string, rule: Rule, versions: readonly PolicyModel[], tried: ReadonlySet<string>): void {
@@ -169,18 +200,34 @@ export class Flows {
       )
     }
     for (const expression of expressionsInRule(rule)) this.read(expression)
-    for (const { variable, sum, period } of rule.totals) {
-      this.place(`variable ${key} ${variable}`).meet(this.read(sum))
-      if (period && 'window' in period) this.durations.add(period.window)
-      else if (period) {
-        const zone = new Sort().include(period.calendarDay, text)
-        this.calendar.push({ field: 'date', zone, result: new Sort(), shifted: false, inRule: true })
-      }
+    for (const { variable, sum, period, less, heldFor } of rule.totals) {
+      for (const amount of [sum, ...less.map(({ by }) => by)])
+        this.place(`variable ${key} ${variable}`).meet(this.read(amount))
+      if (heldFor) this.durations.add(heldFor)
+      if (period) this.notePeriod(period)
     }
     this.rule = undefined
   }
 
-  private readPattern({ event, user, time, params, response, within }: Pattern, actions: readonly Action[]): void {
+  private notePeriod(period: Period): void {
+    if ('window' in period) this.durations.add(period.window)
+    else {
+      const zone = new Sort().include(period.zone, text)
+      this.calendar.push({
+        field: '',
+        unit: period.unit,
+        zone,
+        result: new Sort(),
+        shifted: false,
+        inRule: this.rule !== undefined,
+      })
+    }
+  }
+
+  private readPattern(
+    { event, user, time, reason, params, response, within }: Pattern,
+    actions: readonly Action[],
+  ): void {
     const match = (term: Pattern['user'], sort: Sort, type: Type): void => {
       if (!term) return
       if ('value' in term) this.include(sort, term.value, type)
@@ -189,6 +236,7 @@ export class Flows {
     }
     match(user, this.users, text)
     match(time, this.place('now'), { kind: 'timestamp' })
+    match(reason, this.place('reason'), text)
     if (within) this.durations.add(within)
     for (const action of actions) {
       for (const { name, type } of action.request)
@@ -235,10 +283,6 @@ export class Flows {
 
   /** Sets and maps are kept sorted, so a position in one, or in a list made from one, depends on how strings are spelt. */
   private reliesOnOrder(collection: Expression, sort: Sort, at = collection): void {
-    const hasList = (type: Type): boolean =>
-      type.kind === 'list' ||
-      ('of' in type && hasList(type.of)) ||
-      ('fields' in type && [...type.fields.values()].some(hasList))
     const visit = (each: Expression): void => {
       const range = each.op === 'macro.filter' || each.op === 'macro.map' ? each.args[0]! : undefined
       if (range) this.use(this.read(range).member(range.type), 'position', at)
@@ -251,6 +295,14 @@ export class Flows {
     visit(collection)
   }
 
+  /** Renaming a state's strings would sort such a list, as it does a set. */
+  private markListsOfStrings(sort: Sort, type: Type, expression: Expression): void {
+    if (type.kind === 'list' && type.of.kind === 'string') this.use(sort.item, 'position', expression)
+    if ('of' in type) this.markListsOfStrings(sort.item, type.of, expression)
+    if (type.kind === 'record')
+      for (const [name, field] of type.fields) this.markListsOfStrings(sort.field(name), field, expression)
+  }
+
   private sortOf(expression: Expression): Sort {
     const { args, type } = expression
     const [a, b, c] = args as [Expression, Expression, Expression]
@@ -258,8 +310,33 @@ export class Flows {
     switch (expression.op) {
       case 'literal':
         return this.include(result, expression.value, type)
-      case 'read':
-        return this.named(expression)
+      case 'read': {
+        const sort = this.named(expression)
+        if (expression.store !== 'let' && expression.store !== 'local') this.markListsOfStrings(sort, type, expression)
+        return sort
+      }
+      case 'sum':
+      case 'least':
+      case 'greatest':
+        return this.read(a).item
+      case 'startOf': {
+        const zone = b ? this.read(b) : new Sort().include('UTC', text)
+        if (b) this.use(zone, 'zone', expression)
+        this.calendar.push({
+          field: '',
+          unit: expression.unit,
+          zone,
+          result,
+          shifted: isShifted(a),
+          inRule: this.rule !== undefined,
+        })
+        return this.read(a)
+      }
+      case 'tally':
+        if (expression.period) this.notePeriod(expression.period)
+        this.read(a)
+        if (c) this.read(a).key.meet(this.read(c))
+        return expression.name === 'count' || expression.name === 'has' ? result : this.read(a).item
       case 'list':
         for (const item of args) result.item.meet(this.read(item))
         return result
@@ -308,7 +385,7 @@ export class Flows {
           for (const arg of args) result.meet(this.read(arg))
           return result
         }
-        this.concatenates = true
+        this.makesStrings = true
         for (const arg of args) this.use(this.read(arg), 'concat', expression, result)
         result.facts.marks.add('computed')
         return result
@@ -317,20 +394,22 @@ export class Flows {
 
   private call(name: string, expression: Expression): Sort {
     const [first, second] = expression.args.map((arg) => this.read(arg)) as [Sort, Sort | undefined]
-    const [{ type, op }] = expression.args as [Expression]
+    const [{ type }] = expression.args as [Expression]
     const result = new Sort()
     if (textTests.has(name)) {
       this.use(first, name as TextUse['kind'], expression, second)
       this.use(second!, 'part', expression, first)
     } else if (calendar.has(name)) {
       if (second) this.use(second, 'zone', expression)
-      const shifted = op !== 'index' && (op !== 'read' || (expression.args[0] as Read).store === 'let')
+      const shifted = isShifted(expression.args[0]!)
       const zone = second ?? new Sort().include('UTC', text)
       this.calendar.push({ field: name, zone, result, shifted, inRule: this.rule !== undefined })
       if (name === 'getHours' || name === 'getMinutes') result.facts.marks.add('clock')
-    } else if (type.kind === expression.type.kind) return first
+    } else if (respellings.has(name)) this.use(first, 'spelling', expression, result)
+    else if (type.kind === expression.type.kind) return first
     else if (type.kind === 'string') this.use(first, name as 'size' | 'int', expression, result)
     else if (name === 'int') return first
+    this.makesStrings ||= respellings.has(name)
     if (expression.type.kind === 'string') result.facts.marks.add('computed')
     return result
   }

@@ -2,11 +2,11 @@
 
 import type { Location } from '../../bundle/diagnostic.ts'
 import type { Type } from '../../bundle/model.ts'
-import { contains } from '../../bundle/types.ts'
+import { contains, isWithinBounds } from '../../bundle/types.ts'
 import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import { single } from './constraints/linear.ts'
-import { isNumeric, type Tools } from './operators.ts'
+import { isNumeric, rangeOf, type Tools } from './operators.ts'
 import type { Sort } from './sorts.ts'
 import { firstUnknown } from './terms.ts'
 
@@ -30,6 +30,11 @@ export type Choice = readonly (Value | undefined)[]
 export interface Unknown {
   readonly type: Type
   readonly listed: readonly number[]
+}
+
+export function inputRangeOf(type: Type): [least: number, most: number] {
+  const [least, most] = rangeOf(type)
+  return type.kind === 'int' ? [type.min ?? least, type.max ?? most] : [least, most]
 }
 
 const isText = ({ kind }: Type): boolean => kind === 'string' || kind === 'secret'
@@ -102,7 +107,10 @@ export class Inputs {
   choices(held: ArrayLike<number>): Choice[] {
     const lists = this.inputs.map((input): (Value | undefined)[] => {
       const values = this.valuesOf(input, input.sort, input.type, input.key, held)
-      const listed = isText(input.type) || isNumeric(input.type) ? [] : input.listed
+      const listed =
+        isText(input.type) || isNumeric(input.type)
+          ? []
+          : input.listed.filter((value) => isWithinBounds(value, input.type))
       const distinct = new Map([...listed, ...values].map((value) => [keyOf(value), value]))
       return [...distinct.values(), ...(input.mayBeLeftOut ? [undefined] : [])]
     })

@@ -5,12 +5,14 @@
 
 import type { Clock } from '../../bundle/model.ts'
 import {
+  type CalendarUnit,
   day,
   firstMoment,
   isZone,
   latestTime,
   nextMidnight,
   parseTimestamp,
+  startOf,
   startOfNext,
   wallClock,
 } from '../../bundle/time.ts'
@@ -42,7 +44,19 @@ function nextTurn<T>(start: number, within: number, read: (time: number) => T, t
 }
 
 /** The moments at which a field of the calendar does something that it does not do every day. */
-function turnsOf({ field, result }: CalendarUse, zone: string, start: number): number[] {
+function turnsOf(
+  { field, unit, result }: CalendarUse,
+  zone: string,
+  start: number,
+  weeks: readonly CalendarUnit[],
+): number[] {
+  if (unit) {
+    const first = startOfNext(unit, start, zone)
+    // One month may begin with a week, and hide a mistake of one for the other. Two in a row seldom do, and three never.
+    const months = [first, startOfNext(unit, first, zone), startOfNext(unit, startOfNext(unit, first, zone), zone)]
+    const apart = months.find((moment) => weeks.every((week) => startOf(week, moment, zone) !== moment))
+    return unit === 'month' ? [apart ?? first] : [first]
+  }
   const read = (time: number): unknown => calendar.get(field)!(wallClock(time, zone))
   const named = [...result.facts.numbers].flatMap((each) => [each, each + 1])
   const [month, newYear] = [startOfNext('month', start, zone), startOfNext('year', start, zone)]
@@ -111,12 +125,15 @@ export function spansOf({ calendar: uses, durations, timestamps }: Flows, { star
   /** The day before it and its own. */
   const about = (moment: number): Span => days(nextMidnight(moment - 2 * day, zone), 2)
   const has = (...fields: string[]): boolean => uses.some(({ field }) => fields.includes(field))
-  const daily = has('date', 'getDate', 'getDayOfWeek', 'getHours', 'getMinutes')
-  const first = daily ? days(start, has('getDayOfWeek') ? 9 : 3) : ([start, start + year + 32 * day] as const)
+  const units = uses.flatMap(({ unit }) => unit ?? [])
+  const weeks = units.filter((unit) => unit !== 'day' && unit !== 'month')
+  const daily = units.includes('day') || has('date', 'getDate', 'getDayOfWeek', 'getHours', 'getMinutes')
+  const length = weeks.length > 0 ? 15 * day : has('getMonth', 'getFullYear') ? year + 32 * day : 93 * day
+  const first = daily ? days(start, has('getDayOfWeek') ? 9 : 3) : ([start, start + length - 1] as const)
   const moments = [
     ...[...durations].flatMap((each) => (each > day ? [start + each, start + each + day] : [])),
     ...[...timestamps].flatMap((time) => [time, ...[...durations].map((each) => time + each)]),
-    ...uses.flatMap((use) => zonesOf([use]).flatMap((each) => turnsOf(use, each, start))),
+    ...uses.flatMap((use) => zonesOf([use]).flatMap((each) => turnsOf(use, each, start, weeks))),
   ]
   const spans = [first, ...moments.filter((moment) => moment > start && moment < latest).map(about)]
   // Summer time matters where one calendar can be taken for another, or for a fixed offset.

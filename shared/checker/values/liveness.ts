@@ -4,13 +4,15 @@
  */
 
 import type { Action, Expression, Statement, Type } from '../../bundle/model.ts'
-import { zeroOf } from '../../bundle/types.ts'
+import { countedIn, holdsIn, tallyOf } from '../../bundle/tally-literal.ts'
+import { hasBounds, zeroOf } from '../../bundle/types.ts'
 import type { Value, ValueMap } from '../../bundle/value.ts'
 import { patternsOf } from '../../bundle/walk.ts'
 import type { Part } from '../plan/study.ts'
 import type { Flows } from './flows.ts'
+import { isNumeric } from './operators.ts'
 
-/** The way to a piece: a field's name, or `*` for any entry. After the last step comes all of it, or with `!` none. */
+/** The way to a piece: a field's name, `*` for any entry, or `sum` or `count` of a tally. After the last step comes all of it, or with `!` none. */
 type Path = readonly string[]
 
 const all: Path = []
@@ -88,7 +90,17 @@ export class Liveness {
     const { store, slot, path, types } = statement.target
     for (const key of path) this.need(key, this.isLive(statement) ? all : none)
     if (statement.op === 'delete') return
-    const mayOverflow = statement.op !== '=' && types.at(-1)!.kind !== 'set' && !this.isSmallStep(statement.value)
+    if (statement.op === 'tally' || statement.op === 'deleteAll') {
+      if (statement.op === 'tally') this.keep(slot, [...path.map(() => '*'), 'sum'])
+      this.need(statement.value, all)
+      return
+    }
+    // Whether a value is within its bounds depends on all of it.
+    if (hasBounds(types.at(-1)!)) this.need(statement.value, all)
+    const mayOverflow =
+      statement.op !== '=' &&
+      isNumeric(types.at(-1)!) &&
+      (hasBounds(types.at(-1)!) || !this.isSmallStep(statement.value))
     if (mayOverflow && store === 'param')
       this.keep(
         slot,
@@ -130,6 +142,8 @@ export class Liveness {
       this.need(a, [stepTo(a.type, b), ...path])
       this.need(b, all)
       if (c) this.need(c, path)
+    } else if (op === 'tally') {
+      for (const arg of args) this.need(arg, arg === a ? [expression.name === 'count' ? 'count' : 'sum'] : all)
     } else if (op === 'map') {
       for (const [i, arg] of args.entries()) {
         this.need(arg, i % 2 === 0 ? all : (through(path, stepTo(expression.type, args[i - 1]!)) ?? none))
@@ -147,6 +161,15 @@ export class Liveness {
 function clear(value: Value, type: Type, paths: readonly Path[]): Value {
   if (paths.some(({ length }) => length === 0)) return value
   if (paths.every(([first]) => first === '!')) return zeroOf(type)
+  if (type.kind === 'tally') {
+    const counts = paths.some(([first]) => first === 'count')
+    return counts
+      ? value
+      : tallyOf(
+          countedIn(value).map(([at, amount]) => [at, amount, 0]),
+          holdsIn(value),
+        )
+  }
   if (!(value instanceof Map)) return value
   const inner = (step: string): Path[] => paths.map((path) => through(path, step)).filter((rest) => rest !== undefined)
   return new Map(

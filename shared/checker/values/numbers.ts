@@ -35,6 +35,7 @@ export class Numbers {
 
   add(a: Value, b: Value): Value {
     if (a === Infinity || b === Infinity) return Infinity
+    if (b === 0 || a === 0) return b === 0 ? a : b
     return this.terms.valueOf(plus(this.terms.formOf(a), this.terms.formOf(b)))
   }
 

@@ -1,7 +1,7 @@
 /** The engine's operations, for operands that may be unknown. On known ones, they give what the engine's own give. */
 
 import type { Arithmetic, Comparison, Expression, Origin, Type } from '../../bundle/model.ts'
-import { earliestTime, isZone, latestTime } from '../../bundle/time.ts'
+import { type CalendarUnit, earliestTime, isZone, latestTime } from '../../bundle/time.ts'
 import { contains } from '../../bundle/types.ts'
 import { toSet, type Value } from '../../bundle/value.ts'
 import { calendar } from '../../engine/calls.ts'
@@ -51,6 +51,18 @@ export class Operators implements Overrides {
     return this.numbers.isLess(a, b)
   }
 
+  add(a: Value, b: Value): Value {
+    return this.numbers.add(a, b)
+  }
+
+  subtract(a: Value, b: Value): Value {
+    return this.numbers.subtract(a, b)
+  }
+
+  startOf(unit: CalendarUnit, time: Value, zone: string): Value {
+    return this.tools.calendar.startOf(unit, time, zone)
+  }
+
   startsEntry(key: Expression, type: Type): void {
     const { flows, strings } = this.tools
     const note = (sort: Sort, each: Type): void => {
@@ -67,7 +79,7 @@ export class Operators implements Overrides {
 
   change(op: '=' | '+=' | '-=', type: Type, origin: Origin): Change | undefined {
     const { numbers } = this
-    if (op === '=' || !hasNumbers(type)) return undefined
+    if (op === '=' || type.kind === 'list' || !hasNumbers(type)) return undefined
     if (type.kind !== 'set') {
       return (old, operand) =>
         this.inRange(op === '+=' ? numbers.add(old, operand) : numbers.subtract(old, operand), type, origin)
@@ -122,6 +134,8 @@ export class Operators implements Overrides {
           items.some((item) => typeof item === 'symbol') ? numbers.toSet(items) : toSet(items)
         return (frame) => storedForm(paidFor(a, frame), type, frame.secrets, asSet)
       }
+      case 'startOf':
+        return plain([this.onCoveredDays(expression, a), ...operands.slice(1)])
       case 'concat':
         return this.noted(expression, plain(operands))
       case 'call':
@@ -131,7 +145,7 @@ export class Operators implements Overrides {
     }
   }
 
-  private inRange(value: Value, type: Type, origin: Origin): Value {
+  inRange(value: Value, type: Type, origin: Origin): Value {
     const [least, most] = rangeOf(type)
     if (this.overflows && (this.isLess(most, value) || this.isLess(value, least))) throw failureAt(origin, outOfRange)
     return value
@@ -197,11 +211,12 @@ export class Operators implements Overrides {
 
   private call(
     name: string,
-    { args, type, origin }: Expression,
+    expression: Expression,
     operands: readonly Evaluate[],
     plain: Plain,
   ): Evaluate | undefined {
-    const { numbers, flows, sampled, calendar: dates } = this.tools
+    const { numbers, calendar: dates } = this.tools
+    const { args, type, origin } = expression
     const [first, second] = operands as [Evaluate, Evaluate | undefined]
     const [operand] = args as [Expression]
     if (!isNumeric(operand.type) || (type.kind === operand.type.kind && !calendar.has(name))) return undefined
@@ -212,17 +227,28 @@ export class Operators implements Overrides {
         ? (frame) => String(pin(first(frame)))
         : plain([(frame) => Number(pin(first(frame)))])
     }
+    const timeAt = this.onCoveredDays(expression, first)
     return (frame) => {
-      const time = first(frame)
+      const time = timeAt(frame)
       const zone = second ? (second(frame) as string) : 'UTC'
       if (typeof time === 'number' || !isZone(zone)) return plain([() => time, () => zone])(frame)
-      const { inputs } = flows.of(operand)!.facts
-      const isNow = numbers.constantOf(numbers.subtract(time, frame.now)) !== undefined
-      if (!isNow && inputs.size > 0 && !dates.isCovered(time)) {
-        sampled({ what: `the days that \`${origin.text}\` reads`, at: origin.at, inputs: [...inputs] })
-        numbers.forks.abandon()
-      }
       return dates.field(name, time, zone)
+    }
+  }
+
+  /** A time that a request gives could be on any of millions of days. */
+  private onCoveredDays({ args: [operand], origin }: Expression, timeAt: Evaluate): Evaluate {
+    const { numbers, flows, sampled, calendar: dates } = this.tools
+    return (frame) => {
+      const time = timeAt(frame)
+      const { inputs } = flows.of(operand!)!.facts
+      const isFree =
+        inputs.size > 0 &&
+        typeof time === 'symbol' &&
+        numbers.constantOf(numbers.subtract(time, frame.now)) === undefined
+      if (!isFree || dates.isCovered(time)) return time
+      sampled({ what: `the days that \`${origin.text}\` reads`, at: origin.at, inputs: [...inputs] })
+      return numbers.forks.abandon()
     }
   }
 

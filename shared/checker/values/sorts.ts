@@ -5,6 +5,7 @@
 
 import type { Location } from '../../bundle/diagnostic.ts'
 import type { Expression, Type } from '../../bundle/model.ts'
+import { holdsIn } from '../../bundle/tally-literal.ts'
 import type { Value, ValueMap } from '../../bundle/value.ts'
 
 /** Something that is tried at some values only. */
@@ -28,9 +29,10 @@ export interface TextUse {
     | 'order'
     | 'position'
     | 'concat'
+    | 'spelling'
     | 'zone'
   readonly expression: Expression
-  /** The other operand, or for `size`, `int` and `concat` the result. */
+  /** The other operand, or for `size`, `int`, `concat` and `spelling` the result. */
   readonly other?: Sort
 }
 
@@ -119,6 +121,7 @@ export class Sort {
     if (typeof value === 'string') this.facts.strings.add(value)
     else if (typeof value === 'number') this.facts.numbers.add(value)
     else if (Array.isArray(value) && 'of' in type) for (const item of value) this.item.include(item, type.of)
+    else if (value && type.kind === 'tally') for (const id of holdsIn(value).keys()) this.key.facts.strings.add(id)
     else if (value instanceof Map) {
       for (const [name, item] of value as ValueMap) {
         if (type.kind === 'record') this.field(name).include(item, type.fields.get(name)!)

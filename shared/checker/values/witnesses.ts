@@ -66,6 +66,23 @@ function guesses(sort: Sort, { kind, other, expression }: TextUse, others: reado
       return ['UTC', 'Asia/Tokyo', 'America/New_York']
     case 'part':
       return ['', ...[...other!.facts.strings].flatMap((text) => [text, text.slice(0, 1), text.slice(-1)])]
+    case 'spelling': {
+      const reached = [other!]
+      for (const each of reached) {
+        for (const use of each.facts.uses)
+          if (use.kind === 'spelling' && !reached.includes(use.other!.root)) reached.push(use.other!.root)
+      }
+      const named = reached.flatMap((each) => [...each.facts.strings, ...testsOn(each).map(({ part }) => part)])
+      const isTrim = reached.some((each) =>
+        [...each.facts.uses, { expression }].some((use) => 'name' in use.expression && use.expression.name === 'trim'),
+      )
+      return [...named, ...strings, 'other'].flatMap((text) => [
+        text,
+        text.toUpperCase(),
+        text.toLowerCase(),
+        ...(isTrim ? [` ${text}`] : []),
+      ])
+    }
     case 'concat': {
       const fixed = expression.args.flatMap((arg) => (arg.op === 'literal' ? [arg.value as string] : []))
       const wholes = [...other!.facts.strings, ...testsOn(other!).map(({ part }) => part)]

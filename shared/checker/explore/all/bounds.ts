@@ -51,7 +51,14 @@ function accumulates(statements: readonly Statement[], liveness: Liveness, lets:
     return hasNumbers(each.type) || each.op === 'concat' || each.op === 'call' || each.args.some(isNew)
   }
   return statements.some((statement) => {
-    if (statement.op === 'close' || statement.op === 'delete' || !liveness.isLive(statement)) return false
+    if (
+      statement.op === 'close' ||
+      statement.op === 'delete' ||
+      statement.op === 'deleteAll' ||
+      !liveness.isLive(statement)
+    )
+      return false
+    if (statement.op === 'tally') return statement.change !== 'release'
     const counts = statement.op !== '=' && statement.target.types.at(-1)!.kind !== 'set'
     return statement.target.path.some(isNew) || (liveness.matters(statement) && (counts || isNew(statement.value)))
   })
@@ -60,20 +67,23 @@ function accumulates(statements: readonly Statement[], liveness: Liveness, lets:
 /** The patterns whose events can keep giving a rule something new to remember. */
 function accumulatingPatterns(rule: Rule): Pattern[] {
   const sessions = rule.variables.filter(({ type }) => type === 'session').length
-  return tracksOf(rule).flatMap(({ patterns, total, live }) =>
-    patterns.filter((pattern, stage) => {
-      const keeps = variablesIn(pattern).filter((variable) => live[stage + 1]!.has(variable))
-      const isOpenEnded = (variable: number): boolean => {
-        const { type } = rule.variables[variable]!
-        if (type === 'session') return sessions > 1 || total !== undefined
-        return (
-          hasNumbers(type) ||
-          (contains(type, 'string') &&
-            [...pattern.response.values()].some((term) => 'variable' in term && term.variable === variable))
-        )
-      }
-      return (total && stage === patterns.length - 1) || pattern.within !== undefined || keeps.some(isOpenEnded)
-    }),
+  const lessening = rule.totals.flatMap(({ less }) => less.map(({ pattern }) => pattern))
+  return lessening.concat(
+    tracksOf(rule).flatMap(({ patterns, total, live }) =>
+      patterns.filter((pattern, stage) => {
+        const keeps = variablesIn(pattern).filter((variable) => live[stage + 1]!.has(variable))
+        const isOpenEnded = (variable: number): boolean => {
+          const { type } = rule.variables[variable]!
+          if (type === 'session') return sessions > 1 || total !== undefined
+          return (
+            hasNumbers(type) ||
+            (contains(type, 'string') &&
+              [...pattern.response.values()].some((term) => 'variable' in term && term.variable === variable))
+          )
+        }
+        return (total && stage === patterns.length - 1) || pattern.within !== undefined || keeps.some(isOpenEnded)
+      }),
+    ),
   )
 }
 

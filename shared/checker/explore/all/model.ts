@@ -64,7 +64,7 @@ export function modelOf(part: Part): Model {
     isLess: (a, b) => numbers.isLess(a, b),
     add: (a, b) => numbers.add(a, b),
     subtract: (a, b) => numbers.subtract(a, b),
-    nextMidnight: (time, zone) => calendar.nextMidnight(time, zone),
+    startOfNext: (unit, time, zone) => calendar.startOfNext(unit, time, zone),
   }
 
   // A session can end at any step, so one that is older can do nothing that a younger one cannot.

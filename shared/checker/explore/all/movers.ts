@@ -1,7 +1,7 @@
 /** What each of a part's actions, and the expiry of a session, takes as input and depends on. */
 
-import type { Parameter, Rule } from '../../../bundle/model.ts'
-import { signatureOf } from '../../../bundle/types.ts'
+import type { Parameter, Rule, Type } from '../../../bundle/model.ts'
+import { signatureOf, unbounded } from '../../../bundle/types.ts'
 import { equal, type Value } from '../../../bundle/value.ts'
 import { patternsOf } from '../../../bundle/walk.ts'
 import { allReads, expiry, footprintsOf, isAction, type Place, watchedBy } from '../../plan/footprint.ts'
@@ -30,6 +30,8 @@ export interface Mover {
 const sameField = (a: Parameter, b: Parameter): boolean =>
   a.name === b.name && signatureOf(a.type) === signatureOf(b.type)
 
+const boundsIn = (type: Type): string => JSON.stringify(type, (_, each) => (each instanceof Map ? [...each] : each))
+
 /** From how each version declares it, the candidate first. */
 function inputOf(
   declared: readonly Parameter[],
@@ -37,7 +39,9 @@ function inputOf(
   { kind }: Study,
   alwaysDefault = false,
 ): Input {
-  const [{ name, type, at }] = declared as [Parameter]
+  const [{ name, type: own, at }] = declared as [Parameter]
+  // Where the versions have other bounds, each step asks which of them take its values.
+  const type = declared.every((each) => boundsIn(each.type) === boundsIn(own)) ? own : unbounded(own)
   const defaults = declared.filter(({ hasDefault }) => hasDefault || alwaysDefault).map(({ initial }) => initial)
   const mayBeLeftOut = kind === 'comparison' && defaults.length === 2 && !equal(defaults[0], defaults[1])
   return { name, key, type, sort, at, mayBeLeftOut, listed: [...listed, ...defaults] }

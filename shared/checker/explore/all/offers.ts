@@ -6,8 +6,7 @@ import { hashOf, VectorSet } from '../../search/vectors.ts'
 import type { Constraint } from '../../values/blocks.ts'
 import { constant, minus, shifted, single } from '../../values/constraints/linear.ts'
 import { Tree } from '../../values/forks.ts'
-import type { Choice } from '../../values/inputs.ts'
-import { rangeOf } from '../../values/operators.ts'
+import { type Choice, inputRangeOf } from '../../values/inputs.ts'
 import type { Zone } from '../../values/zones.ts'
 import { positionsFor, type View } from '../state/cells.ts'
 import { distinctSenders } from '../state/senders.ts'
@@ -61,7 +60,7 @@ const bytesPerTree = 500
 export class Offers {
   private readonly model: Model
   private readonly offers: readonly Offer[]
-  /** That a session has not reached its lifetime, by the lifetime and then by when it was opened. */
+  /** The constraints of `within`, by the limit and then by the time. */
   private readonly inTime = new Map<number, Map<Value, Constraint>>()
   /** Splits a zone into the spans of time that are covered. */
   private readonly spans: Tree<boolean>
@@ -133,24 +132,30 @@ export class Offers {
     }
   }
 
-  /** A session that has reached its lifetime must end before any request is decided. */
-  private withNoneOverdue(state: Int32Array, zone: Zone): Zone | null {
-    const { cells, zones, tools, timed } = this.model
+  /** A session that is overdue must end before any request is decided. */
+  withNoneOverdue(state: Int32Array, zone: Zone): Zone | null {
+    const { cells, timed } = this.model
     if (!timed) return zone
-    const lifetime = cells.lifetimeAt(state)
-    if (!this.inTime.has(lifetime)) this.inTime.set(lifetime, new Map())
-    const known = this.inTime.get(lifetime)!
+    const { lifetime, idleTimeout } = cells.limitsAt(state)
     let narrower: Zone | null = zone
     for (const { states, cell } of cells.users) {
-      for (const openedAt of states.values[state[cell]!]!.openedAt) {
-        if (!known.has(openedAt)) {
-          const left = shifted(minus(tools.numbers.terms.formOf(openedAt), single(0)), BigInt(lifetime - 1))
-          known.set(openedAt, zones.blocks.constraintOf(left))
-        }
-        narrower &&= zones.and(narrower, known.get(openedAt)!)
+      for (const { openedAt, usedAt = openedAt } of states.values[state[cell]!]!.open) {
+        narrower &&= this.within(narrower, openedAt, lifetime)
+        if (idleTimeout < lifetime) narrower &&= this.within(narrower, usedAt, idleTimeout)
       }
     }
     return narrower
+  }
+
+  /** Less than so long has passed since the time. */
+  private within(zone: Zone, since: Value, limit: number): Zone | null {
+    const { zones, tools } = this.model
+    const known = this.inTime.get(limit) ?? this.inTime.set(limit, new Map()).get(limit)!
+    if (!known.has(since)) {
+      const left = shifted(minus(tools.numbers.terms.formOf(since), single(0)), BigInt(limit - 1))
+      known.set(since, zones.blocks.constraintOf(left))
+    }
+    return zones.and(zone, known.get(since)!)
   }
 
   private answerAt(source: Source, mover: Mover, state: Int32Array): Answer {
@@ -189,7 +194,7 @@ export class Offers {
     if (!menus.has(key)) {
       const numbers = inputs.choices(held).map((choice) => choices.add(keyOf(choice as Value), choice))
       const ranges = [...inputs.unknowns].flatMap(([unknown, { type }]) => {
-        const [least, most] = rangeOf(type).map((each) => constant(BigInt(each)))
+        const [least, most] = inputRangeOf(type).map((each) => constant(BigInt(each)))
         return [minus(single(unknown), least!), minus(most!, single(unknown))].map((form) =>
           zones.blocks.constraintOf(form),
         )

@@ -88,7 +88,8 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
     this.offers.each(state, zone, counted, this.take)
     if (cells.isBeforeSwitch(state) && counted === undefined) {
       this.switching ??= this.model.steps.switching()
-      this.take(this.switching, zone, undefined)
+      const from = cells.lengthens ? this.offers.withNoneOverdue(state, zone) : zone
+      if (from) this.take(this.switching, from, undefined)
     }
   }
 

@@ -1,5 +1,6 @@
 /** Requests and expiries with unknown values, each put to the engine once for every way that it can go. */
 
+import { isWithinBounds } from '../../../bundle/types.ts'
 import { keyOf, type Value } from '../../../bundle/value.ts'
 import { type Circumstances, plainSecrets } from '../../../engine/account.ts'
 import { admit, endSession } from '../../../engine/decide.ts'
@@ -52,6 +53,7 @@ export class Steps {
   private readonly monitors: readonly Monitor[]
   private readonly policies: readonly Policy[]
   private readonly now: number
+  private readonly isLess: (a: Value, b: Value) => boolean
   private readonly readings = new Map<Letter, Reading>()
   private readonly byHappening = new Map<string, readonly Reading[]>()
 
@@ -61,6 +63,7 @@ export class Steps {
     this.part = part
     this.cells = cells
     this.monitors = monitors
+    this.isLess = (a, b) => numbers.isLess(a, b)
     this.findings = new Findings(
       study,
       (finding, into) => into.push(finding),
@@ -134,8 +137,8 @@ export class Steps {
     if (!happening || this.monitors.length === 0) return noReadings
     const { events, beforeSwitch, refused, renumbered, switches } = happening
     let key = `${beforeSwitch} ${refused} ${switches} ${renumbered ? [...renumbered] : ''}`
-    for (const { kind, action, user, session, params, response, context } of events) {
-      key += ` ${kind} ${action} ${session} ${keyOf([user, params, response, context] as Value)}`
+    for (const { kind, action, reason, user, session, params, response, context } of events) {
+      key += ` ${kind} ${action} ${reason} ${session} ${keyOf([user, params, response, context] as Value)}`
     }
     let readings = this.byHappening.get(key)
     if (!readings) {
@@ -164,12 +167,19 @@ export class Steps {
       const params = request?.action.model.request.map(
         ({ initial }, i) => values[mover.places[version]![i]!] ?? initial,
       )
-      return request && { action: request.action, user: user.id, params: params! }
+      const takes = request?.action.model.request.every(
+        ({ type }, i) =>
+          type === mover.inputs.inputs[mover.places[version]![i]!]!.type ||
+          isWithinBounds(params![i]!, type, this.isLess),
+      )
+      return request && takes ? { action: request.action, user: user.id, params: params! } : undefined
     })
+    if (versions.every((version) => !requests[version]))
+      return { label: { attempt: mover.attempt!, position }, allowed: false }
     const attempt = { line: mover.attempt!.line, user: user.id, requests }
     const sent = versions.map((version) => {
       const action = this.policies[version]!.actions.get(mover.name)
-      return action && { ...requests[version]!, action, session }
+      return action && requests[version] && { ...requests[version], action, session }
     })
     const outcomes = sent.map(
       (request, side) => request && admit(this.policies[versions[side]!]!, accounts[side]!, request, at),

@@ -5,13 +5,13 @@ import type { Slots } from '../../../engine/account.ts'
 import { horizonOf, type Part, startingContext } from '../../plan/study.ts'
 import type { Moment } from '../../rules/event.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
-import { Cells, constantCell, varyingIn } from '../state/cells.ts'
+import { Cells, constantCell, shortestLimits, varyingIn } from '../state/cells.ts'
 import { slotsAmong } from '../state/users.ts'
 
 /** Sessions that the clock cannot outrun are as old as each other. */
 function roundingOfAge(part: Part): (openedAt: number) => number {
   const horizon = horizonOf(part.study)
-  const lifetime = Math.min(...part.study.versions.map(({ model }) => model.sessions.lifetime))
+  const lifetime = Math.min(...Object.values(shortestLimits(part.study.versions)))
   const timed = varyingIn(part).has('now')
   return (openedAt) => (timed && openedAt + lifetime <= horizon ? openedAt : horizon)
 }
@@ -62,7 +62,12 @@ export class ListedCells extends Cells {
   /** Whether some session has outlived its lifetime, and so must end before any request is decided. */
   isOverdue(state: Int32Array): boolean {
     if (state[this.time] === 0) return false
-    const openedBy = this.times.values[state[this.time]!]! - this.lifetimeAt(state)
-    return this.users.some(({ states, cell }) => states.values[state[cell]!]!.openedAt.some((time) => time <= openedBy))
+    const now = this.times.values[state[this.time]!]!
+    const { lifetime, idleTimeout } = this.limitsAt(state)
+    return this.users.some(({ states, cell }) =>
+      states.values[state[cell]!]!.open.some(
+        ({ openedAt, usedAt = openedAt }) => now - openedAt >= lifetime || now - usedAt >= idleTimeout,
+      ),
+    )
   }
 }

@@ -69,7 +69,7 @@ export class ListedExploration extends Exploration {
 
   private note(finding: Finding, label: number): void {
     const { current, depth } = this.search
-    const replaying = { part: this.part, timed: false, arithmetic: plainArithmetic(), show: Number }
+    const replaying = { part: this.part, timed: false, arithmetic: plainArithmetic, show: Number }
     const example = () => confirmed(finding, this.space.pathOf([...this.search.pathTo(current), label]), replaying)
     this.sink.add({ finding, steps: depth + 1, example })
   }

@@ -24,6 +24,8 @@ export interface Shared {
   readonly labels: Interner<Label>
   readonly readings: Readings
   readonly findings: Findings<number>
+  /** Whether some rule asks why a request was denied. */
+  readonly seesReasons: boolean
   readonly note: (finding: Finding, label: number) => void
 }
 
@@ -116,7 +118,11 @@ class UserSource implements Source {
     const opened = outcome.session === undefined ? 0 : view.sessions + 1
     const course =
       (setting.number * (sessionIds.length + 1) + opened) * 4 + (outcome.closed ? 2 : 0) + (allowed ? 1 : 0)
-    const variant = outcome.response ? course + keyOf(outcome.response) : course
+    const variant = outcome.response
+      ? course + keyOf(outcome.response)
+      : !allowed && this.shared.seesReasons
+        ? `${course} ${outcome.reason}`
+        : course
     const reading = readings.of(label, variant, () => ({
       events: events(),
       beforeSwitch,

@@ -3,6 +3,7 @@
  * engine's answers by the cells that they depend on, and each rule's next state by its letter.
  */
 
+import { historyPatterns } from '../../../bundle/walk.ts'
 import { checkLimits } from '../../../limits.ts'
 import type { Part } from '../../plan/study.ts'
 import { plainArithmetic } from '../../rules/arithmetic.ts'
@@ -81,7 +82,7 @@ export class ListedSpace implements Space {
     this.note = note
     this.findings = new Findings(study, note)
     this.cells = cells
-    const arithmetic = plainArithmetic()
+    const arithmetic = plainArithmetic
     this.monitors = part.rules.map((rule) => new Monitor(rule, { study, cells, arithmetic, kept, cached }))
     this.likeUsers = cells.users.length > 1 ? likeUsers(part, cells, new Flows(part)) : []
     if (this.likeUsers.length > 0) this.symmetry = new Symmetry(this.likeUsers, cells, this.monitors)
@@ -90,7 +91,16 @@ export class ListedSpace implements Space {
     this.labels = new Interner(kept)
     this.swapping = new Interner(kept)
     this.readings = new Readings(this.monitors, cached)
-    const shared = { part, cells, labels: this.labels, readings: this.readings, findings: this.findings, note }
+    const seesReasons = part.rules.some(({ rule }) => historyPatterns(rule).some(({ reason }) => reason))
+    const shared = {
+      part,
+      cells,
+      labels: this.labels,
+      readings: this.readings,
+      findings: this.findings,
+      note,
+      seesReasons,
+    }
     const sources = [...userSources(shared), ...surroundingsSources(shared)]
     this.caches = sources.map((source) => {
       const key = new Int32Array(source.cells.length)

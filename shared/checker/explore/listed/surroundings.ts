@@ -36,8 +36,16 @@ export function surroundingsSources({ part, cells, labels, readings, note }: Sha
         if (index !== state[cell]) offer({ context, value }, [cell, index])
       }
     }
-    if (beforeSwitch) offer({ switches: true }, [cells.switched, 1], { switches: true })
+    if (beforeSwitch && !(cells.lengthens && cells.isOverdue(state)))
+      offer({ switches: true }, [cells.switched, 1], { switches: true })
     return fan
   }
-  return [{ cells: [cells.jumps, ...cells.surroundings], user: -1, requests: false, fanAt }]
+  return [
+    {
+      cells: [cells.jumps, ...cells.surroundings, ...(cells.lengthens ? cells.users.map(({ cell }) => cell) : [])],
+      user: -1,
+      requests: false,
+      fanAt,
+    },
+  ]
 }

@@ -21,6 +21,16 @@ import { agreed, type Order, sessionIds, slotsAmong, UserStates } from './users.
 /** Stands in for whatever does not vary in a part. */
 export const constantCell = 0
 
+interface SessionLimits {
+  readonly lifetime: number
+  readonly idleTimeout: number
+}
+
+export const shortestLimits = (versions: readonly Policy[]): SessionLimits => ({
+  lifetime: Math.min(...versions.map(({ model }) => model.sessions.lifetime)),
+  idleTimeout: Math.min(...versions.map(({ model }) => model.sessions.idleTimeout ?? Infinity)),
+})
+
 /** What a state keeps of a value, where nothing can tell that from the value itself. */
 export interface Reduction {
   openedAt(time: number): number
@@ -104,7 +114,9 @@ export class Cells {
   readonly switched: number
   /** By the `switched` cell, the places in the study's versions of those that decide. */
   private readonly deciding: readonly (readonly number[])[]
-  private readonly lifetimes: readonly number[]
+  private readonly limits: readonly SessionLimits[]
+  /** Whether the candidate gives sessions longer. One that is overdue then ends before the switch, as it stays ended. */
+  readonly lengthens: boolean
 
   constructor(part: Part, reduction: Reduction, memory: Memory) {
     const { study, tried } = part
@@ -121,9 +133,9 @@ export class Cells {
       (id, index) => new UserStates(study, id, index, this.claimIf(usersVary), varying, reduction.openedAt, memory),
     )
     this.switched = this.claimIf(study.kind === 'upgrade')
-    this.lifetimes = this.deciding.map((versions) =>
-      Math.min(...versions.map((version) => study.versions[version]!.model.sessions.lifetime)),
-    )
+    this.limits = this.deciding.map((versions) => shortestLimits(versions.map((version) => study.versions[version]!)))
+    const [was, is = was] = this.limits as [SessionLimits, SessionLimits?]
+    this.lengthens = is.lifetime > was.lifetime || is.idleTimeout > was.idleTimeout
   }
 
   claim(): number {
@@ -143,8 +155,8 @@ export class Cells {
     return this.switched !== constantCell && state[this.switched] === 0
   }
 
-  lifetimeAt(state: Int32Array): number {
-    return this.lifetimes[state[this.switched]!]!
+  limitsAt(state: Int32Array): SessionLimits {
+    return this.limits[state[this.switched]!]!
   }
 
   policyAt(version: number): Policy {

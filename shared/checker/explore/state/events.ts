@@ -61,6 +61,7 @@ export function requestEvents(
     context: moment.context,
     kind: outcome.decision === 'allow' ? 'allowed' : 'denied',
     action: model.name,
+    reason: outcome.reason,
     user: request.user,
     session: id === undefined ? undefined : numberOf(id),
     params: fieldsOf(params, request.params),

@@ -19,7 +19,7 @@ export const noSwaps: Swaps = []
 
 /** Users who start alike, send the same requests, and whom no value or expression singles out. */
 export function likeUsers({ study }: Part, { users }: Cells, flows: Flows): string[][] {
-  if (flows.concatenates || flows.users.facts.uses.size > 0) return []
+  if (flows.makesStrings || flows.users.facts.uses.size > 0) return []
   const lines = [...new Set(study.attempts.map(({ line }) => line))]
   const sent = study.attempts.flatMap(({ requests }) => requests.map((request) => request?.params ?? []))
   const listed = keyOf([...sent, ...(study.values === 'all' ? [] : study.scenario.context.values())])

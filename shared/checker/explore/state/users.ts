@@ -1,6 +1,7 @@
 /** A user's clearances and sessions as one component of a state. Sessions are sorted, so their order makes no state. */
 
 import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import { readsOfPolicy } from '../../../bundle/walk.ts'
 import type { Account, Session, Slots, User } from '../../../engine/account.ts'
 import { sessionOf } from '../../../engine/decide.ts'
 import { resolveRoles } from '../../../engine/policy.ts'
@@ -18,8 +19,9 @@ export const sessionIds: readonly string[] = Array.from({ length: bundleLimits.s
 export type Order = readonly number[]
 
 /** A session, with its parameters on each side where it is open. */
-interface Open {
+export interface Open {
   readonly openedAt: number
+  readonly usedAt: number | undefined
   readonly params: readonly (Slots | undefined)[]
 }
 
@@ -31,8 +33,6 @@ export interface UserState {
   /** These two are what the others are made from: by side, and by position. */
   readonly clearances: readonly Slots[]
   readonly open: readonly Open[]
-  /** By position. */
-  readonly openedAt: readonly number[]
 }
 
 /** What every version that has a default takes for it, if they agree. Writing that value changes nothing for them. */
@@ -56,7 +56,7 @@ function reducer(slots: readonly number[], defaultOf: (slot: number) => Value | 
 export const slotsAmong = (places: ReadonlySet<Place>, kind: string): number[] =>
   [...places].filter((place) => place.startsWith(`${kind} `)).map((place) => Number(place.slice(kind.length)))
 
-const keyOfSession = ({ openedAt, params }: Open): string => `${keyOf(openedAt)}${keyOf(params as Value)}`
+const keyOfSession = ({ openedAt, usedAt, params }: Open): string => keyOf([openedAt, usedAt, params] as Value)
 
 /** As pairs of a slot and its value. */
 const written = (slots: Slots | undefined): Value =>
@@ -69,6 +69,8 @@ export class UserStates implements Holder {
   readonly cell: number
   readonly states: Interner<UserState>
   private readonly start: User
+  /** Where the policy asks about them. What it can ask does not change in any history that goes on. */
+  private readonly others: Account['users']
   private readonly varyingClearances: readonly number[]
   private readonly reduceClearance: (values: Slots) => Slots
   private readonly reduceSession: (values: Slots) => Slots
@@ -89,6 +91,8 @@ export class UserStates implements Holder {
     this.cell = cell
     this.states = new Interner(memory)
     this.start = study.account.users.get(id)!
+    const asks = versions.some(({ model }) => readsOfPolicy(model).some(({ store }) => store === 'account.users'))
+    this.others = asks ? study.account.users : new Map()
     this.varyingClearances = slotsAmong(varying, 'clearance')
     const granted = versions.map(({ model }) => resolveRoles(model, this.start.roles).granted)
     this.reduceClearance = reducer(this.varyingClearances, (slot) => agreed(granted.map((each) => each[slot] ?? 0)))
@@ -107,8 +111,10 @@ export class UserStates implements Holder {
       const any = sides.find((session) => session)
       if (!any) return []
       const openedAt = this.reduceTime(any.openedAt)
+      const used = sides.find((session) => session?.usedAt !== undefined)?.usedAt
+      const usedAt = used === undefined || this.reduceTime(used) === openedAt ? undefined : this.reduceTime(used)
       const params = sides.map((session) => session && this.reduceSession(session.params))
-      return [{ position, openedAt, params, key: withoutNames(keyOfSession({ openedAt, params })) }]
+      return [{ position, openedAt, usedAt, params, key: withoutNames(keyOfSession({ openedAt, usedAt, params })) }]
     })
     open.sort((a, b) => (a.key < b.key ? -1 : a.key > b.key ? 1 : 0))
     const clearances = accounts.map((account) => this.reduceClearance(account.users.get(this.id)!.clearance))
@@ -123,7 +129,10 @@ export class UserStates implements Holder {
 
   piecesOf(number: number): Value[] {
     const { clearances, open } = this.states.values[number]!
-    return [clearances.map(written), ...open.map(({ openedAt, params }) => [openedAt, params.map(written)])]
+    return [
+      clearances.map(written),
+      ...open.map(({ openedAt, usedAt = null, params }) => [openedAt, usedAt, params.map(written)]),
+    ]
   }
 
   renamed(number: number, renaming: Renaming): number {
@@ -136,8 +145,9 @@ export class UserStates implements Holder {
     const rename = (slots: Slots): Slots => slots.map((value) => renamed(value, renaming))
     return this.numberOf(
       clearances.map(rename),
-      open.map(({ openedAt, params }) => ({
+      open.map(({ openedAt, usedAt, params }) => ({
         openedAt: renamed(openedAt, renaming),
+        usedAt: renamed(usedAt, renaming),
         params: params.map((slots) => slots && rename(slots)),
       })),
     )
@@ -147,10 +157,10 @@ export class UserStates implements Holder {
     const sides = clearances.map((varied, side) => {
       const clearance = this.start.clearance.slice()
       for (const slot of this.varyingClearances) clearance[slot] = varied[slot] as number | undefined
-      const sessions = open.flatMap(({ openedAt, params }, position): Session[] =>
-        params[side] ? [{ id: sessionIds[position]!, user: this.id, openedAt, params: params[side] }] : [],
+      const sessions = open.flatMap(({ openedAt, usedAt, params }, position): Session[] =>
+        params[side] ? [{ id: sessionIds[position]!, user: this.id, openedAt, usedAt, params: params[side] }] : [],
       )
-      return { users: new Map([[this.id, { ...this.start, clearance }]]), sessions }
+      return { users: new Map(this.others).set(this.id, { ...this.start, clearance }), sessions }
     })
     const key = keyOf(clearances as Value) + open.map(keyOfSession).join('')
     return this.states.add(key, {
@@ -158,7 +168,6 @@ export class UserStates implements Holder {
       sessions: open.length,
       clearances,
       open,
-      openedAt: open.map((each) => each.openedAt),
     })
   }
 }

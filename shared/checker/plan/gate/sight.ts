@@ -4,13 +4,16 @@ import { signatureOf } from '../../../bundle/types.ts'
 import { patternsOf } from '../../../bundle/walk.ts'
 
 /** What the pattern matches in a request for this action, each with its type. */
-function seenIn({ session, params, response }: Pattern, action: Action): Map<string, string> {
+function seenIn({ session, reason, params, response }: Pattern, action: Action): Map<string, string> {
   const named = (what: string, name: string, type: Type): [string, string] => [
     `${what} ${shown(name)}`,
     signatureOf(type),
   ]
   return new Map([
     ...(session && action.session !== 'none' ? [['session', ''] as const] : []),
+    ...action.require.flatMap(({ name }) =>
+      reason && 'value' in reason && reason.value === name ? [[`condition ${shown(name)}`, ''] as const] : [],
+    ),
     ...action.request.filter(({ name }) => params.has(name)).map(({ name, type }) => named('parameter', name, type)),
     ...action.respond
       .filter(({ name }) => response.has(name))
