@@ -93,9 +93,9 @@ const warningTitles: Record<Warning['kind'], string> = {
   'paths-cut-short': 'paths were cut short',
   'unknown-role': 'an unknown role',
   'refused-before-policy': 'a request is refused before the policy runs',
-  'broken-across-upgrade': 'A new rule is broken across the upgrade',
-  'fills-account': 'A collection only grows',
-  'own-time': 'An event is compared with its own time',
+  'broken-across-upgrade': 'a new rule is broken across the upgrade',
+  'fills-account': 'a collection only grows',
+  'own-time': 'an event is compared with its own time',
 }
 
 /** A newer platform may send a kind that this release does not know. */
