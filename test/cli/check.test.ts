@@ -16,8 +16,8 @@ test("a violation exits with 1, and is shown as numbered steps under the rule's 
   expect(stdout).toContain(`✗ limit is violated (w.yaml:14:3)
   At most 100 is ever sent.
   In scenario day:
-    1. ann  send(amount: 60)  allowed
-    2. ann  send(amount: 60)  allowed  ← the rule says this must be denied
+    1. ann  send(amount: 60)  allowed  [total = 60]
+    2. ann  send(amount: 60)  allowed  [total = 120]  ← the rule says this must be denied
   The last step's action is at w.yaml:5:7`)
   expect(code).toBe(1)
 })

@@ -32,7 +32,7 @@ const faults = [
     policy: 'retail-payments',
     edits: [["now.date('America/New_York')", "now.date('UTC')"]],
     rule: 'daily-limit',
-    steps: ['login', 'prepare', 'send', 'wait', 'expire', 'login', 'prepare', 'step-up', 'send'],
+    steps: ['wait', 'login', 'prepare', 'send', 'wait', 'prepare', 'step-up', 'send'],
   },
   {
     fault: 'a cooling-off that is skipped by removing a payee and adding it again',

@@ -88,7 +88,7 @@ describe.skipIf(!chromiumPath)('in Chromium', () => {
     expect(requested).toEqual([url])
     expect(await page.locator('script, link, img, iframe, [src]').count()).toBe(0)
     const links = await page.locator('[href]').evaluateAll((all) => all.map((link) => link.getAttribute('href')))
-    expect(links).toEqual(['#coverage', '#rule-4'])
+    expect(links).toEqual(['#warnings', '#coverage', '#rule-4'])
     for (const link of links) expect(await page.locator(link).count()).toBe(1)
   })
 
