@@ -38,7 +38,7 @@ export interface Bound {
 }
 
 /** Faults in totals need the most requests. Sessions and denials mostly multiply the states, and seldom show one. */
-const costs = { counted: 0.6, request: 1, string: 1.3, session: 1.7, denial: 2.1 }
+const costs = { counted: 0.6, request: 1, string: 1.1, session: 1.7, denial: 2.1 }
 
 /** Whether statements can keep giving the account new values: by storing a number or a string that they work out. */
 function accumulates(statements: readonly Statement[], liveness: Liveness, lets: Action['lets'] = []): boolean {

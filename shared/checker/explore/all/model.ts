@@ -81,7 +81,7 @@ export function modelOf(part: Part): Model {
     steps: new Steps(part, cells, monitors, tools),
     likeUsers: alike,
     symmetry: new Symmetry([...groups.map(({ fresh }) => fresh), ...alike], cells, monitors),
-    naming: new Naming(holders, terms, timed, kept, cached),
+    naming: new Naming(holders, terms, timed, flows.durations, kept, cached),
     bounds: boundsOf(part, groups, liveness),
   }
 }

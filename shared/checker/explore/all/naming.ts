@@ -6,6 +6,7 @@
 import { keyOf, type Value } from '../../../bundle/value.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
 import { hashOf, VectorSet } from '../../search/vectors.ts'
+import { shifted, single } from '../../values/constraints/linear.ts'
 import { type Holder, noRenaming } from '../../values/renaming.ts'
 import { firstUnknown, type Term, type Terms, withoutNames } from '../../values/terms.ts'
 
@@ -27,6 +28,8 @@ function symbolsIn(value: Value, into: symbol[] = []): symbol[] {
 export class Naming {
   private readonly holders: readonly Holder[]
   private readonly terms: Terms
+  /** The durations that the bundle names. */
+  private readonly offsets: ReadonlySet<bigint>
   /** The time, if the part has any: it is the first unknown of every state. */
   private readonly first: readonly Term[]
   /** By holder, and then by its contents. */
@@ -38,9 +41,17 @@ export class Naming {
   private named: Named[] = []
   private readonly cached: Memory
 
-  constructor(holders: readonly Holder[], terms: Terms, timed: boolean, kept: Memory, cached: Memory) {
+  constructor(
+    holders: readonly Holder[],
+    terms: Terms,
+    timed: boolean,
+    offsets: Iterable<number>,
+    kept: Memory,
+    cached: Memory,
+  ) {
     this.holders = holders
     this.terms = terms
+    this.offsets = new Set([...offsets].map(BigInt))
     this.first = timed ? [terms.termOf(terms.unknown(0, 1))] : []
     this.held = holders.map(() => [])
     this.renamed = holders.map(() => new Map())
@@ -79,8 +90,9 @@ export class Naming {
       const key = `${number} ${own.map((term) => terms.indexOf(term))}`
       if (!this.renamed[h]!.has(key)) {
         const unknown = (symbol: symbol): symbol => {
-          const term = this.terms.termOf(symbol)
-          return this.terms.unknown(terms.indexOf(term), term.slack)
+          const [term, base] = [this.terms.termOf(symbol), this.baseOf(symbol)]
+          if (base === term) return this.terms.unknown(terms.indexOf(term), term.slack)
+          return this.terms.valueOf(shifted(single(terms.indexOf(base)), term.form.constant)) as symbol
         }
         this.renamed[h]!.set(key, this.holders[h]!.renamed(number, { ...noRenaming, unknown }))
       }
@@ -90,10 +102,23 @@ export class Naming {
     return { cells, terms: this.lists.values[this.lists.add(terms.map(({ number }) => number).join(), terms)]! }
   }
 
+  /** A time and its deadlines share one unknown. The offsets are few, so they cannot make the cells endless. */
+  private baseOf(symbol: symbol): Term {
+    const term = this.terms.termOf(symbol)
+    const { form, slack } = term
+    const isDeadline =
+      slack === 0 &&
+      form.unknowns.length === 1 &&
+      form.coefficients[0] === 1n &&
+      form.constant !== 0n &&
+      this.offsets.has(form.constant)
+    return isDeadline ? this.terms.termOf(this.terms.valueOf(single(form.unknowns[0]!)) as symbol) : term
+  }
+
   private termsIn(h: number, number: number): readonly Term[] {
     const holder = this.holders[h]!
     const pieces = holder.piecesOf(number).flatMap((piece) => {
-      const terms = symbolsIn(piece).map((symbol) => this.terms.termOf(symbol))
+      const terms = symbolsIn(piece).map((symbol) => this.baseOf(symbol))
       return terms.length > 0 ? [{ piece, terms }] : []
     })
     if (holder.unordered && pieces.length > 1) {
