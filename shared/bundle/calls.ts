@@ -29,7 +29,7 @@ interface Call {
 export function checkCall(checker: Checker, ast: Extract<ASTNode, { op: 'call' | 'rcall' }>): Expression {
   const [name] = ast.args
   const call: Call = { checker, ast, name, args: ast.op === 'call' ? ast.args[1] : [ast.args[1], ...ast.args[2]] }
-  if (ast.op === 'rcall') {
+  if (ast.op === 'rcall' && name !== 'orValue') {
     const [, receiver, args] = ast.args
     // A bundle may have a let or a variable named `math`.
     if (receiver.op === 'id' && receiver.args === 'math' && (extremes.includes(name) || !checker.scope.has('math')))

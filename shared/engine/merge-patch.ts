@@ -1,15 +1,28 @@
 /** JSON merge patch (RFC 7396) on values rather than on JSON, since the secrets among them cannot be shown. */
 
-import { readLiteral } from '../bundle/literal.ts'
+import { readLiteral, showLiteral } from '../bundle/literal.ts'
 import { Mistake, type Mistakes } from '../bundle/mistakes.ts'
 import type { StoredParameter, Type } from '../bundle/model.ts'
-import { isNull, type Node } from '../bundle/node.ts'
+import { fromJson, isNull, type Node, toJson } from '../bundle/node.ts'
 import { entriesOf, lookUp } from '../bundle/shape.ts'
-import { toMap, type Value, type ValueMap } from '../bundle/value.ts'
+import { isJsonObject, type Json, toMap, type Value, type ValueMap } from '../bundle/value.ts'
 import type { Secrets } from './account.ts'
 import { storedForm } from './stored-form.ts'
 
+function merged(target: Json | undefined, patch: Json): Json {
+  if (!isJsonObject(patch)) return patch
+  const entries = new Map(Object.entries(isJsonObject(target) ? target : {}))
+  for (const [key, value] of Object.entries(patch)) {
+    if (value === null) entries.delete(key)
+    else entries.set(key, merged(entries.get(key), value))
+  }
+  return Object.fromEntries(entries)
+}
+
 function patchValue(current: Value | undefined, patch: Node, type: Type, secrets: Secrets): Value {
+  // A tally has no secret, and its JSON is not shaped as its value is.
+  if (type.kind === 'tally')
+    return readLiteral(fromJson(merged(current ? showLiteral(current, type) : {}, toJson(patch)), patch.path), type)
   const merges = patch.kind === 'map' && (type.kind === 'map' || (type.kind === 'record' && current !== undefined))
   if (!merges) return storedForm(readLiteral(patch, type), type, secrets)
   const entries = new Map(current as ValueMap | undefined)
