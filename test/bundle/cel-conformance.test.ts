@@ -63,7 +63,7 @@ const all = casesIn(tests, [])
 const inside = all.map((each) => ({ ...each, compiled: compile(each) })).filter((each) => each.compiled)
 
 test('the subset has the cases that the docs count', () => {
-  expect({ all: all.length, inside: inside.length }).toEqual({ all: 2344, inside: 455 })
+  expect({ all: all.length, inside: inside.length }).toEqual({ all: 2344, inside: 484 })
 })
 
 test('each case inside it gives what CEL gives, but where CEL fails for a duration past 292 years', () => {

@@ -4,6 +4,6 @@ tasks:
       a: map<int
       b: map<string, int>
       c: set<bool>
-      d: list<int>
+      d: array<int>
       e: set
     actions: { open: {} }
