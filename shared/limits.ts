@@ -99,6 +99,10 @@ export const allValuesLimits = {
   samples: 16,
   /** Combinations of one step's inputs. */
   choices: 5000,
+  /** Questions met in one step. Past it, a search that the verdict needs is inconclusive. */
+  forks: 30_000,
+  /** Moments besides the start around which the days of a calendar are covered. */
+  moments: 24,
   /** In a state, past which a search that the verdict does not need gives up. */
   unknowns: 40,
 } as const

@@ -109,8 +109,8 @@ export function whyUnexercised(rule: RuleReport): string {
     return `The rule names ${missed.join(', ')}, but never applies to ${these} in any scenario. Mend its patterns, add a scenario in which it does, or take ${these} out of the rule.`
   }
   return rule.expects === 'possible'
-    ? 'No scenario can reach the sequence that this rule says is possible. Either the policy prevents it, or the scenarios lack its requests.'
-    : 'The rule applies to no request in any scenario, so nothing is known of it. Add requests that reach it, or mend its patterns.'
+    ? 'No scenario can reach the sequence that this rule says is possible. Either the policy prevents it, or the scenarios lack its requests or the `times` that it takes.'
+    : 'The rule applies to no request in any scenario, so nothing is known of it. Add requests that reach it, with the `times` that it takes, or mend its patterns.'
 }
 
 export function whyNeverAllowed(action: string): string {

@@ -225,6 +225,15 @@ describe('bounds', () => {
   })
 })
 
+test('a step that forks without end makes the check inconclusive', async () => {
+  const names = Array.from({ length: 24 }, (_, i) => `n${i}`)
+  const require = `${names.map((name) => `(request.${name} > 0 ? 1 : 0)`).join(' + ')} < 24`
+  const { verdict, parts } = await checked(
+    one({ request: names.map((name) => `${name}: int`).join(', '), require, rule: 'false' }),
+  )
+  expect([verdict, parts[0].stopped.limit]).toEqual(['inconclusive', 'arithmetic'])
+})
+
 test('a rule that never applies to an action that it names fails the check', async () => {
   const files = sketch({
     tasks:

@@ -12,9 +12,13 @@ import { distinctBy, type Evidence, placed } from './results.ts'
 type Covers = ScenarioReport['covers']
 type Bounds = Reach['bounds']
 
-/** A part that only seeks a `possible` sequence stands for nothing that the others do not. */
+/** A part that has found its `possible` sequence needed to go no further. */
 const reachesOf = ({ parts }: Evidence, test: (part: Part) => boolean): Reach[] =>
-  parts.flatMap((part) => (part.reach && !part.seeks && test(part) ? [part.reach] : []))
+  parts.flatMap((part) =>
+    part.reach && !(part.seeks && part.found.some(({ kind }) => kind === 'exercised')) && test(part)
+      ? [part.reach]
+      : [],
+  )
 
 function least(bounds: Bounds, kind: Bounds[number]['kind'], name: string): number | undefined {
   const own = bounds.filter(

@@ -3,9 +3,11 @@
  * questions and results are kept as a tree, which serves every zone, and grows only where some zone can get to.
  */
 
+import { allValuesLimits, checkLimits } from '../../limits.ts'
 import type { Memory } from '../search/interner.ts'
 import type { Constraint } from './blocks.ts'
 import type { Linear } from './constraints/linear.ts'
+import { effort, TooHard } from './constraints/solve.ts'
 import type { Zone, Zones } from './zones.ts'
 
 /** A question, a result, or not yet known. A result of null is a way that the search does not go. */
@@ -53,6 +55,8 @@ const bytesPerRun = 500
 export class Forks {
   /** How often code was run. */
   runs = 0
+  private visits = 0
+  private mostEffort = Infinity
   private readonly zones: Zones
   private readonly cached: Memory
   private readonly answers = new Map<Constraint, boolean>()
@@ -65,8 +69,15 @@ export class Forks {
     this.cached = cached
   }
 
+  /** Begins another step. A few unknowns can fork one without end, so each has a limit. */
+  allow(): void {
+    this.visits = 0
+    this.mostEffort = effort.steps + 10 * checkLimits.arithmeticSteps
+  }
+
   /** Together they cover the zone, but for the ways that were abandoned. */
   branchesOf<Result>(tree: Tree<Result>, zone: Zone): readonly Branch<Result>[] {
+    if (++this.visits > allValuesLimits.forks) throw new TooHard()
     if (tree.zone !== zone) {
       const branches: Branch<Result>[] = []
       this.collect(tree, tree.root, zone, branches)
@@ -114,6 +125,7 @@ export class Forks {
   }
 
   private collect<Result>(tree: Tree<Result>, node: Node<Result>, zone: Zone, into: Branch<Result>[]): void {
+    if (++this.visits > allValuesLimits.forks || effort.steps > this.mostEffort) throw new TooHard()
     if (!node.question && node.result === undefined) this.grow(tree, node, zone)
     const { question, result } = node
     if (!question) {

@@ -34,11 +34,13 @@ export interface Unknown {
 
 const isText = ({ kind }: Type): boolean => kind === 'string' || kind === 'secret'
 
-/** A collection is tried with up to this many members. */
-const members = 2
+/** A collection is tried with up to so many members. Were it two at every depth, they would double with each. */
+const membersOf = (type: Type): number =>
+  'of' in type && ['set', 'list', 'map'].some((kind) => contains(type.of, kind as 'set')) ? 1 : 2
 
 /** How many strings of each sort a value of this type is tried with. */
 function countStrings(sort: Sort, type: Type, counts: Map<Sort, number>, times = 1): void {
+  const members = membersOf(type)
   if (type.kind === 'map') countStrings(sort.key, { kind: 'string' }, counts, times * members)
   if ('of' in type) countStrings(sort.item, type.of, counts, times * members)
   else if (type.kind === 'record')
@@ -70,7 +72,8 @@ export function declareStrings(steps: readonly (readonly Input[])[], { strings, 
 function combinations<T>(lists: readonly (readonly T[])[], cut: () => void): T[][] {
   const lengths = lists.map(({ length }) => length)
   while (lengths.reduce((product, each) => product * each, 1) > allValuesLimits.choices) {
-    lengths[lengths.lastIndexOf(Math.max(...lengths))]!--
+    const longest = Math.max(...lengths)
+    lengths[lengths.lastIndexOf(longest)] = Math.floor(0.75 * longest)
     cut()
   }
   return lists.reduce<T[][]>(
@@ -149,7 +152,8 @@ export class Inputs {
       return combined(fields).map(toMap)
     }
     if (!('of' in type)) return []
-    sampled(`${input.name}, as a ${type.kind} of up to ${members} members`)
+    const members = membersOf(type)
+    sampled(`${input.name}, as a ${type.kind} of up to ${members === 1 ? '1 member' : `${members} members`}`)
     const items = Array.from({ length: members }, (_, i) =>
       this.valuesOf(input, sort.item, type.of, `${place}[${i}]`, held),
     )
@@ -160,7 +164,7 @@ export class Inputs {
     }
     const keys = this.valuesOf(input, sort.key, { kind: 'string' }, place, held) as string[]
     const entries = (values: Value[]): (readonly [string, Value])[] =>
-      keys.flatMap((key) => values.map((value) => [key, value] as const))
+      combined<Value>([keys, values]) as [string, Value][]
     return sizes.flatMap((lists) => combined(lists.map(entries))).map(toMap)
   }
 

@@ -15,6 +15,7 @@ import {
   wallClock,
 } from '../../bundle/time.ts'
 import { calendar } from '../../engine/calls.ts'
+import { allValuesLimits } from '../../limits.ts'
 import type { CalendarUse, Flows } from './flows.ts'
 import { testsOn } from './witnesses.ts'
 
@@ -118,7 +119,10 @@ export function spansOf({ calendar: uses, durations, timestamps }: Flows, { star
     ...[...timestamps].flatMap((time) => [time, ...[...durations].map((each) => time + each)]),
     ...uses.flatMap((use) => zonesOf([use]).flatMap((each) => turnsOf(use, each, start))),
   ]
-  const spans = [first, ...moments.filter((moment) => moment > start && moment < latest).map(about)]
+  const ahead = [...new Set(moments)]
+    .filter((moment) => moment > first[1] - day && moment < latest)
+    .sort((a, b) => a - b)
+  const spans = [first, ...ahead.slice(0, allValuesLimits.moments).map(about)]
   // Summer time matters where one calendar can be taken for another, or for a fixed offset.
   if (zones.length > 1 || uses.some(({ shifted }) => shifted) || uses.every(({ inRule }) => inRule)) {
     const changes = zones.flatMap((each) => nextTurn(start, year, (time) => offsetAt(time, each)))

@@ -110,7 +110,8 @@ export function boundsOf({ study, followed, rules }: Part, groups: readonly Doma
     return [
       {
         on: { kind: 'allowed', action },
-        required: Math.max(listed, needed('allowed')),
+        // It takes two sessions for two users to meet.
+        required: Math.max(listed, needed('allowed'), opens && study.account.users.size > 1 ? 2 : 1),
         cost: opens ? costs.session : isCounted ? costs.counted : costs.request,
         dispensable: !grows('allowed') && !multiplies,
         wanted,

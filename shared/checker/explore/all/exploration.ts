@@ -140,13 +140,16 @@ export class AllValuesExploration extends Exploration {
 
   private *explore(): Turns {
     const { bounds } = this.model
-    if (yield* this.run(this.unbounded, this.budget('unboundedStates'))) {
+    // One that is past its widest may well end, and bounds would then only keep its states apart.
+    const isWide = ({ search }: Run): boolean =>
+      this.spent >= this.budget('unboundedStates') && 3 * search.waiting > search.states
+    if (yield* this.run(this.unbounded, this.budget('stretchStates') / 2, isWide)) {
       this.reached = []
       return
     }
     yield* this.shorten()
     const settled = [...this.unbounded.settled]
-    const started = this.spent
+    let started = this.spent
     const required = bounds.map((bound) => bound.required)
     // Counting steps keeps apart states that are otherwise one, so it is best to do without where that ends.
     const loose = bounds.filter((bound) => bound.dispensable && bound.required < Infinity)
@@ -156,6 +159,7 @@ export class AllValuesExploration extends Exploration {
       settled,
     )
     if (!(yield* this.run(run, loose.length > 0 ? trial : undefined))) {
+      started = this.spent - this.budget('stretchStates') / 2
       run = this.begin(required, settled)
       yield* this.run(run)
     }
@@ -183,13 +187,35 @@ export class AllValuesExploration extends Exploration {
       run.search.raise(bound, limits[bound]! + 1)
       const ended = yield* this.run(
         run,
-        (wanted.length > 0 ? started + this.budget('listedStretchStates') : end) - this.spent,
+        (wanted.length > 0 || this.hasUnexercised() ? started + this.budget('listedStretchStates') : end) - this.spent,
       )
       if (ended) this.reached = this.binding(run)
       if (known !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
       if (!ended) return
       if (wanted.length > 0) end = Math.max(end, this.spent + this.budget('stretchStates') / 4)
     }
+  }
+
+  /** Whether the check would fail, unless another part does better, for a rule that has not yet applied. */
+  private hasUnexercised(): boolean {
+    const { rules, tried, study, seeks } = this.part
+    const found = this.sightings.all.map(({ finding }) => finding)
+    const applies = (rule: string, action: string | undefined): boolean =>
+      found.some(
+        (each) =>
+          (each.kind === 'exercised' || each.kind === 'violated') &&
+          each.rule === rule &&
+          (action === undefined || each.action === action),
+      )
+    return (
+      study.kind === 'plain' &&
+      (seeks === true ||
+        rules.some(({ key, rule: { request } }) =>
+          request!.named
+            ? [...request!.actions].some((action) => tried.has(action) && !applies(key, action))
+            : !applies(key, undefined),
+        ))
+    )
   }
 
   /** They all grow and shrink with the one for stretching. */

@@ -103,6 +103,7 @@ export class Offers {
       if (!from || (only !== undefined && !bounds.includes(only))) continue
       const { choices, ranges } = this.menuOf(offer, held)
       for (const range of ranges) from = zones.and(from, range)!
+      forks.allow()
       const starts = mover.timed ? forks.branchesOf(this.spans, from) : undefined
 
       for (const source of offer.sources) {
@@ -112,6 +113,7 @@ export class Offers {
         const { live, trees } = answer
         for (let i = 0; i < live.length; i++) {
           const tree = trees[live[i]!]!
+          forks.allow()
           let matters = starts?.length === 0
           for (let s = 0; s < (starts?.length ?? 1); s++) {
             for (const { result, zone } of forks.branchesOf(tree, starts ? starts[s]!.zone : from)) {

@@ -87,6 +87,7 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
     const counted = only !== undefined && bounds[only]!.on.kind !== 'new' ? only : undefined
     this.offers.each(state, zone, counted, this.take)
     if (cells.isBeforeSwitch(state) && counted === undefined) {
+      this.model.tools.numbers.forks.allow()
       this.switching ??= this.model.steps.switching()
       this.take(this.switching, zone, undefined)
     }

@@ -183,8 +183,8 @@ export class Steps {
         : undefined
     const order = after?.order
     const events = outcome && requestEvents(sent.at(-1)!, outcome, user.sessionNumber, at, part.study)
-    // An error is a finding of its own.
-    const seen = events && (goesOn || findings.length === 0)
+    // An error is a finding of its own, or else an overflow, which does not count.
+    const seen = events && (goesOn || !outcome.error)
     return {
       label: { attempt, position, order },
       writes: after?.writes,
