@@ -34,8 +34,9 @@ export function readTallyCall(
     throw checker.fail(ast, `${shown(name)} does not change a tally`, suggest(name, Object.keys(changes)))
   const change = name as keyof typeof changes
   const [takes, usage] = changes[change]
-  if (args.length !== takes.length)
-    throw checker.fail(ast, `${shown(name)} takes ${takes.length} values`, `write \`${name}(${usage})\``)
+  // A capture may say how long it can be refunded for.
+  if (args.length !== takes.length && !(change === 'capture' && args.length === 2))
+    throw checker.fail(ast, `${shown(name)} takes other values`, `write \`${name}(${usage})\``)
   return {
     place,
     change,

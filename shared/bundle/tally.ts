@@ -15,7 +15,7 @@ const reads = ['sum', 'count', ...Object.keys(byId)]
 export const changes: Readonly<Record<Exclude<TallyChange, 'add'>, readonly [takes: readonly Type[], usage: string]>> =
   {
     hold: [[string, int, duration], 'ID, AMOUNT, DURATION'],
-    capture: [[string, int], 'ID, AMOUNT'],
+    capture: [[string, int, duration], 'ID, AMOUNT'],
     release: [[string], 'ID'],
     refund: [[string, int], 'ID, AMOUNT'],
   }

@@ -75,13 +75,12 @@ export class Tallies {
       if (numbers.isLess(operands[0]!, 0)) throw this.failure('a tally cannot take a negative amount')
       return tallyOf(this.with(counted, [now!, operands[0]!, 1]), holds)
     }
-    const [id, amount, duration] = operands as [string, Value, Value]
+    const [id, amount, duration] = operands as [string, Value, Value?]
     const hold = holdIn(tally, id, now!, numbers)
     if (amount !== undefined && numbers.isLess(amount, 1)) throw this.failure('the amount must be more than zero')
     if (change === 'hold') {
       if (hold) throw this.failure('the id is in use')
-      if (numbers.isLess(duration, 1)) throw this.failure('the duration must be more than zero')
-      const until = numbers.inRange(numbers.add(now!, duration), timestamp, this.origin)
+      const until = this.after(now!, duration!)
       const former = holds.get(id)
       const kept = former?.[3] === 1 ? this.with(counted, [former[1], former[0], 1]) : counted
       return tallyOf(kept, withEntry(holds, id, [amount, now!, until, 0]))
@@ -90,7 +89,8 @@ export class Tallies {
     if (hold?.[3] !== captured)
       throw this.failure(captured ? 'nothing is captured under the id' : 'nothing is held under the id')
     if (change === 'release') return tallyOf(counted, withoutEntry(holds, id))
-    const [most, at, until] = hold
+    const [most, at] = hold
+    const until = duration === undefined ? hold[2] : this.after(now!, duration)
     if (numbers.isLess(most, amount)) throw this.failure(`the amount is more than is ${captured ? 'captured' : 'held'}`)
     return tallyOf(counted, withEntry(holds, id, [captured ? numbers.subtract(most, amount) : amount, at, until, 1]))
   }
@@ -130,6 +130,11 @@ export class Tallies {
       previous = place
     }
     return tallyOf(kept, holds)
+  }
+
+  private after(now: Value, duration: Value): Value {
+    if (this.numbers.isLess(duration, 1)) throw this.failure('the duration must be more than zero')
+    return this.numbers.inRange(this.numbers.add(now, duration), timestamp, this.origin)
   }
 
   private with(counted: readonly Counted[], entry: Counted): readonly Counted[] {

@@ -29,6 +29,7 @@ const files = sketch({
         action('add', 'n: int', ' += request.n'),
         action('hold', 'id: string, n: int', ".hold(request.id, request.n, duration('50h'))"),
         action('capture', 'id: string, n: int', '.capture(request.id, request.n)'),
+        action('settle', 'id: string, n: int', ".capture(request.id, request.n, duration('80h'))"),
         action('release', 'id: string', '.release(request.id)'),
         action('refund', 'id: string, n: int', '.refund(request.id, request.n)'),
       ].join('')}`,
@@ -55,7 +56,7 @@ function account() {
 
 test('every sum and count is that of the plain list, and misuse is denied', () => {
   const step = fc.record({
-    action: fc.constantFrom('add', 'hold', 'hold', 'capture', 'release', 'refund'),
+    action: fc.constantFrom('add', 'hold', 'hold', 'capture', 'settle', 'release', 'refund'),
     key: fc.constantFrom('eur', '__proto__'),
     id: fc.constantFrom('a', 'b'),
     n: fc.integer({ min: -1, max: 9 }),
@@ -76,6 +77,7 @@ test('every sum and count is that of the plain list, and misuse is denied', () =
         add: n >= 0,
         hold: !hold && n >= 1,
         capture: fits('held'),
+        settle: fits('held'),
         release: hold?.state === 'held',
         refund: fits('captured'),
       }[action]
@@ -84,6 +86,7 @@ test('every sum and count is that of the plain list, and misuse is denied', () =
       if (allowed && action === 'add') all.push({ key, n, at: now, state: 'captured' })
       if (allowed && action === 'hold') all.push({ key, id, n, at: now, until: now + 50 * hour, state: 'held' })
       if (allowed && action === 'capture') Object.assign(hold, { n, state: 'captured' })
+      if (allowed && action === 'settle') Object.assign(hold, { n, state: 'captured', until: now + 80 * hour })
       if (allowed && action === 'release') hold.state = 'released'
       if (allowed && action === 'refund') hold.n -= n
 
