@@ -1,22 +1,6 @@
 /** Small random bundles. The same seed gives the same bundle. */
 
-function dice(seed: number) {
-  let state = seed
-  const next = () => {
-    state = (state + 0x6d2b79f5) | 0
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1)
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61)
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32
-  }
-  const chance = (odds: number) => next() < odds
-  const pick = (...items) => {
-    const offered = items.filter((item) => item !== false)
-    return offered[Math.floor(next() * offered.length)]
-  }
-  const some = (least: number, most: number, make) =>
-    Array.from({ length: least + Math.floor(next() * (most - least + 1)) }, (_, i) => make(i))
-  return { chance, pick, some }
-}
+import { dice, filesOf } from './generate-dice.ts'
 
 /** Gives a bundle, and an earlier version of it with the same rules, in which one action or default differs. */
 export function generate(seed: number) {
@@ -24,7 +8,8 @@ export function generate(seed: number) {
   const [timed, alerts, sessions, touching, risky] = [0.35, 0.25, 0.65, 0.5, 0.15].map(chance)
   // A policy that allows nearly everything lets longer rules be broken, which tries what they remember.
   const lax = chance(0.35)
-  const users = chance(0.6) ? ['ann', 'bob'] : ['ann']
+  const alike = chance(0.25)
+  const users = alike ? pick(['ann', 'bob', 'cy'], ['ann', 'bob', 'cy', 'di']) : pick(['ann'], ['ann', 'bob'], ['ann', 'bob'])
   const tasks = some(1, lax ? 1 : pick(2, 3), (i) => `t${i}`)
   const actions = tasks.flatMap((task) =>
     some(1, 2, (i) => ({
@@ -77,7 +62,7 @@ export function generate(seed: number) {
   function terms(action, event, bound: Set<string>, binds = true) {
     const variable = (name, odds) => (binds || bound.has(name)) && chance(odds) && bound.add(name) && `$${name}`
     const hasSession = action.session === 'required' || (action.session === 'open' && event === 'allowed')
-    const user = variable(pick('u', 'u', 'w'), 0.5) || (chance(0.1) && pick(...users))
+    const user = variable(pick('u', 'u', 'w'), 0.5) || (chance(alike ? 0.03 : 0.1) && pick(...users))
     const session = hasSession && variable(pick('s', 's', 's', 'z'), 0.7)
     const v = action.takes && (variable('v', 0.5) || (chance(0.3) && pick(1, 2)))
     const r = action.responds && event === 'allowed' && variable('v', 0.6)
@@ -150,6 +135,7 @@ export function generate(seed: number) {
     'if (session.ok) clearance.* = 0',
     'tasks.t0.flag = session.ok',
   )
+  const [bosses, cleared] = [alike ? pick(0, 1, 4) : 1, pick(...tasks)]
   const params = { n: 'int', flag: 'bool', who: 'set<string>', ...(timed && { at: 'timestamp' }) }
   const bundle = {
     ...(alerts && { context: { alert: 'bool' } }),
@@ -171,14 +157,14 @@ export function generate(seed: number) {
         account: {
           id: '1',
           users: Object.fromEntries(
-            users.map((id, i) => [id, { roles: i === 0 ? ['boss'] : [], clearance: { [pick(...tasks)]: 1 } }]),
+            users.map((id, i) => [id, { roles: i < bosses ? ['boss'] : [], clearance: { [alike ? cleared : pick(...tasks)]: 1 } }]),
           ),
         },
         ...(timed && { clock: { start: '2026-06-01T20:30:00Z', jumps: pick(['1h'], ['30m', '1h']), times: 2 } }),
         ...(alerts && { context: { alert: { any: [false, true] } } }),
         requests: actions.map(({ name, takes, session }) => ({
           action: name,
-          ...(chance(0.3) && { user: pick(...users) }),
+          ...(chance(alike ? 0.05 : 0.3) && { user: pick(...users) }),
           ...(takes && { params: { v: { any: [1, 2] } } }),
           ...(chance(session === 'open' ? 0.7 : 0.5) && { times: pick(1, 2, 2, 3) }),
         })),
@@ -190,6 +176,5 @@ export function generate(seed: number) {
   const changed = pick(...actions)
   if (chance(0.75)) earlier.tasks[changed.task].actions[changed.name] = body(changed)
   else earlier.tasks[changed.task].params = { ...params, n: { type: 'int', default: 1 } }
-  const filesOf = (json) => [{ name: `${seed}.json`, text: JSON.stringify(json, undefined, 1) }]
-  return { files: filesOf(bundle), earlier: filesOf(earlier) }
+  return { files: filesOf(seed, bundle), earlier: filesOf(seed, earlier) }
 }

@@ -8,13 +8,19 @@ import { newFrame } from '../../shared/engine/frame.ts'
 export function plainRule(rule, policy, account) {
   const compiler = new Compiler(policy.defaults)
   const givenUsers = toMap([...account.users].map(([id, { roles }]) => [id, toMap([['roles', roles]])]))
-  const evaluate = (expression, inputs, event) =>
-    compiler.compile(expression)({ ...newFrame(account, [], event), inputs, givenUsers })
+  const compiled = new Map()
+  function evaluate(expression, inputs, event) {
+    if (!compiled.has(expression)) compiled.set(expression, compiler.compile(expression))
+    return compiled.get(expression)(Object.assign(newFrame(account, [], event), { inputs, givenUsers }))
+  }
   const sequences = [rule.after, rule.unless, ...rule.totals.map((total) => total.over)]
 
+  const patterns = sequences.flatMap((sequence) => (sequence ? [...sequence.patterns, ...sequence.gaps.flat()] : []))
+  const isAbout = (pattern, { kind, action }) =>
+    kind === 'ended' ? pattern.event === kind : (pattern.event === kind || pattern.event === 'request') && pattern.actions.has(action)
+
   function match(pattern, event, bound) {
-    if (pattern.event !== event.kind && (pattern.event !== 'request' || event.kind === 'ended')) return undefined
-    if (event.kind !== 'ended' && !pattern.actions.has(event.action)) return undefined
+    if (!isAbout(pattern, event)) return undefined
     const values = [...bound]
     const pairs = [
       [pattern.user, event.user],
@@ -48,10 +54,27 @@ export function plainRule(rule, policy, account) {
   return {
     rule,
     start: sequences.flatMap((sequence, of) => (sequence ? [{ of, stage: 0, values: [], until: Infinity }] : [])),
-    key: (matches) => matches.map((each) => each.key).sort(),
+
+    /** It matters which amounts one event added, and not which event that was. */
+    key(matches) {
+      const byEvent = []
+      for (const { event = 0, key } of matches) byEvent[event] = [...(byEvent[event] ?? []), key]
+      return byEvent.flatMap((keys) => keys.sort().join()).sort()
+    },
+
+    totals: (matches, values, now) => rule.totals.map((total, i) => sum(total, i + 2, matches, values, now)),
+
+    /** The matches by which the latest event added less than nothing to a total that is not signed. */
+    negatives(matches, latest) {
+      const added = matches.filter((each) => each.addedBy === latest && !rule.totals[each.of - 2].signed)
+      const rivals = ({ of, values }) => added.filter((each) => each.of === of && agree(each.values, values, rule.totals[of - 2].per))
+      return added.filter((each) => rivals(each).every(({ amount }) => amount < 0))
+    },
+
     occurred: (matches, now) => complete(matches, 0, now).length > 0,
 
     after(matches, event) {
+      if (!patterns.some((pattern) => isAbout(pattern, event))) return matches
       const number = Math.max(0, ...matches.map((each) => each.event ?? 0)) + 1
       const advanced = matches.flatMap(({ of, stage, values: bound, until }) => {
         const pattern = sequences[of].patterns[stage]
@@ -62,21 +85,24 @@ export function plainRule(rule, policy, account) {
         if (total && isComplete(next)) {
           const { window = Infinity, calendarDay } = total.period ?? {}
           next.until = Math.min(next.until, calendarDay ? nextMidnight(event.now, calendarDay) : event.now + window)
-          Object.assign(next, { event: number, amount: evaluate(total.sum, values, event) })
+          Object.assign(next, { event: number, addedBy: event, amount: evaluate(total.sum, values, event) })
         }
-        return [{ ...next, key: `${of} ${next.stage} ${keyOf(values)} ${next.until} ${next.event} ${next.amount}` }]
+        return [{ ...next, key: `${of} ${next.stage} ${keyOf(values)} ${next.until} ${next.amount}` }]
       })
-      const kept = matches.filter(({ of, stage, values }) =>
-        sequences[of].gaps[stage].every((pattern) => !match(pattern, event, values)),
+      const kept = matches.filter(({ of, stage, values, until }) =>
+        event.now < until && sequences[of].gaps[stage].every((pattern) => !match(pattern, event, values)),
       )
-      return [...new Map([...kept, ...advanced].map((each) => [each.key ?? each.of, each])).values()]
+      if (advanced.length === 0 && kept.length === matches.length) return matches
+      return [...new Map([...kept, ...advanced].map((each) => [`${each.key ?? each.of} ${each.event}`, each])).values()]
     },
 
-    applies(matches, event) {
+    /** The variables' values, for each way in which the rule applies. */
+    ways(matches, event) {
+      if (!isAbout(rule.request, event)) return []
       const premises = rule.after ? complete(matches, 0, event.now).map(({ values }) => values) : [[]]
-      return premises.some((premise) => {
+      return premises.flatMap((premise) => {
         const values = match(rule.request, event, premise)
-        if (!values) return false
+        if (!values) return []
         const excused = complete(matches, 1, event.now).some((excuse) => {
           const both = everyVariable.map((each) => values[each] ?? excuse.values[each])
           return agree(values, excuse.values, everyVariable) && rule.unlessWhere.every((c) => evaluate(c, both, event))
@@ -84,7 +110,7 @@ export function plainRule(rule, policy, account) {
         rule.totals.forEach((total, i) => {
           values[total.variable] = sum(total, i + 2, matches, values, event.now)
         })
-        return !excused && (!rule.where || evaluate(rule.where, values, event))
+        return !excused && (!rule.where || evaluate(rule.where, values, event)) ? [values] : []
       })
     },
   }

@@ -1,91 +1,33 @@
-/** A checker with no reduction and no cache: one breadth-first search over whole accounts, with all the rules. */
+/** A checker of listed values with no reduction: one breadth-first search over whole accounts, with all the rules. */
 
 import assert from 'node:assert/strict'
-import { readBundle } from '../../shared/bundle/read.ts'
+import { showTestValue } from '../../shared/bundle/literal.ts'
 import { showDuration } from '../../shared/bundle/time.ts'
 import { keyOf } from '../../shared/bundle/value.ts'
-import { plainSecrets } from '../../shared/engine/account.ts'
-import { openAccount } from '../../shared/engine/accounts.ts'
-import { decide, endSession, isOverdue } from '../../shared/engine/decide.ts'
-import { compilePolicy } from '../../shared/engine/policy.ts'
-import { readRequest, showResponse } from '../../shared/engine/request.ts'
-import { storeAccount } from '../../shared/engine/stored.ts'
-import { plainRule } from './plain-rules.ts'
+import { combinations, plainSteps } from './plain-steps.ts'
 
-/** Takes a bundle with one scenario, whose request parameters are ints. */
 export function plainChecker(files, earlierFiles?) {
-  const earlier = earlierFiles && readBundle(earlierFiles)
-  const bundle = readBundle(files, earlier?.policy.lineage)
-  const [candidate, active] = [bundle, earlier].map((each) => each && compilePolicy(each.policy))
-  const [scenario] = bundle.scenarios
-  const account = openAccount(scenario.account)
-  const rules = bundle.rules.map((rule) => plainRule(rule, candidate, account))
-  const context = []
-  for (const [slot, [first]] of scenario.context) context[slot] = first
-  const first = {
-    policy: candidate,
-    account,
-    context,
-    now: scenario.clock.start,
-    jumps: 0,
-    opened: 0,
-    counts: scenario.requests.map(() => 0),
-    matches: rules.map(({ start }) => start),
-  }
-  const circumstancesOf = ({ now, context, opened }) => ({
-    now,
-    context,
-    secrets: plainSecrets,
-    newSession: `s${opened + 1}`,
-  })
-  const ended = (state, { id, user }) => ({ ...circumstancesOf(state), kind: 'ended', user, session: id })
+  const plain = plainSteps(files, earlierFiles)
+  const { bundle, scenario, candidate, active } = plain
+  const first = { ...plain.first, jumps: 0, counts: scenario.requests.map(() => 0) }
+  const paramsByLine = scenario.requests.map(({ action, params }) =>
+    combinations(
+      bundle.policy.actions
+        .get(action)
+        .request.map(({ name, type, initial }) => [name, (params.get(name) ?? [initial]).map((value) => showTestValue(value, type))]),
+    ),
+  )
 
-  /** The state after these events, and what they show. */
-  function observe(state, events) {
-    const shown = []
-    let { matches } = state
-    for (const event of events) {
-      matches = rules.map((each, i) => {
-        const { id, expects, request } = each.rule
-        const next = each.after(matches[i], event)
-        if (request ? each.applies(matches[i], event) : each.occurred(next, event.now)) {
-          shown.push(`exercised ${id}`)
-          if (request && (event.kind === 'allowed') !== (expects === 'allow')) shown.push(`violated ${id}`)
-        }
-        return next
-      })
-    }
-    return { next: { ...state, matches }, shown }
-  }
-
-  function request(state, line, index, input) {
-    const sent = readRequest(state.policy, input)
-    const outcome = decide(state.policy, state.account, sent, circumstancesOf(state))
-    const { decision, reason, error, closed } = outcome
-    const session = outcome.session ?? input.session
-    const response = showResponse(sent, outcome)
-    const step = { ...input, session, decision, reason, response }
-    if (!outcome.judged) return { step, shown: error ? ['error'] : [] }
-    const allowed = decision === 'allow'
-    const event = { ...circumstancesOf(state), ...step, response: response ?? {}, kind: allowed ? 'allowed' : 'denied' }
-    const counts = state.counts.with(index, state.counts[index] + (allowed && line.times !== undefined ? 1 : 0))
-    const after = { ...state, counts, account: outcome.account, opened: state.opened + (outcome.session ? 1 : 0) }
-    const { next, shown } = observe(after, [
-      event,
-      ...(closed ? [ended(state, { id: session, user: input.user })] : []),
-    ])
-    if (allowed) shown.push(`allowed ${line.action}`)
-    return { step, shown, next: counts[index] > line.times ? undefined : next }
+  function request(state, { times }, index, input) {
+    const taken = plain.request(state, input)
+    if (taken.step.decision === 'deny' || times === undefined) return taken
+    const counts = state.counts.with(index, state.counts[index] + 1)
+    return { ...taken, next: counts[index] > times ? undefined : { ...taken.next, counts } }
   }
 
   function* stepsFrom(state) {
     const { policy, account, now, jumps } = state
-    for (const session of account.sessions) {
-      const ending = endSession(policy, account, session.id, circumstancesOf(state))
-      const step = { expire: session.id, user: session.user }
-      if (ending.error) yield { step, shown: ['error'] }
-      else yield { step, ...observe({ ...state, account: ending.account }, [ended(state, session)]) }
-    }
+    for (const session of account.sessions) yield plain.expire(state, session)
     for (const jump of jumps < scenario.clock.times ? scenario.clock.jumps : []) {
       yield { step: { wait: showDuration(jump) }, next: { ...state, now: now + jump, jumps: jumps + 1 } }
     }
@@ -95,30 +37,18 @@ export function plainChecker(files, earlierFiles?) {
       }
     }
     if (policy === active) yield { step: { switch: 'candidate' }, next: { ...state, policy: candidate } }
-    if (account.sessions.some((session) => isOverdue(policy, session, now))) return
+    if (plain.hasOverdue(state)) return
     for (const [index, line] of scenario.requests.entries()) {
       const { action } = line
-      const combinations = [...line.params].reduce(
-        (all, [name, values]) => all.flatMap((params) => values.map((value) => ({ ...params, [name]: value }))),
-        [{}],
-      )
       for (const user of line.users) {
-        const own = account.sessions.filter((session) => session.user === user).map(({ id }) => id)
-        for (const session of policy.model.actions.get(action).session === 'required' ? own : [undefined]) {
-          for (const params of combinations) yield request(state, line, index, { action, user, session, params })
+        for (const session of plain.sessionsFor(state, action, user)) {
+          for (const params of paramsByLine[index]) yield request(state, line, index, { action, user, session, params })
         }
       }
     }
   }
 
-  const keyOfState = ({ policy, account, context, matches, ...rest }) =>
-    JSON.stringify([
-      policy === active,
-      storeAccount(candidate, account),
-      keyOf(context),
-      rest,
-      rules.map((rule, i) => rule.key(matches[i])),
-    ])
+  const keyOfState = (state) => `${plain.keyOf(state)} ${keyOf(state.context)} ${state.now} ${state.jumps} ${state.counts}`
 
   return {
     bundle,

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 import { check } from '../../shared/checker/check.ts'
 import { firstRelease } from '../../shared/checker/plan/plan.ts'
 import { generate } from './generate.ts'
+import { generateValues } from './generate-values.ts'
 import { plainChecker } from './plain.ts'
 
 const seeds = Array.from({ length: Number(process.env.PATHWARDEN_SOUNDNESS_SEEDS ?? 250) }, (_, i) => i + 1)
@@ -55,26 +56,35 @@ function compareVerdicts(report, { bundle }, { found, depth }, seen) {
   if (report.parts.some(({ leftOut }) => leftOut.length > 0)) seen.add('left out')
 }
 
-async function forEachSeed(seeds, run) {
+async function forEachSeed(seeds, run, bundleFor = generate) {
   const seen = new Set()
   const disagreements = []
   for (const seed of seeds) {
-    await run(generate(seed), seen).catch(({ message }) => disagreements.push(`seed ${seed}: ${message}`))
+    await run(bundleFor(seed), seen).catch(({ message }) => disagreements.push(`seed ${seed}: ${message}`))
   }
   expect(disagreements).toEqual([])
   return [...seen]
 }
 
+async function compare({ files }, seen) {
+  const report = await check({ files }, { limits })
+  const checker = plainChecker(files)
+  const search = checker.search(plainStates)
+  compareLengths(report, checker, [search], seen)
+  compareVerdicts(report, checker, search, seen)
+  const users = report.rules.map(({ counterexample }) => new Set(counterexample?.steps.flatMap(({ user }) => user ?? [])))
+  if (checker.bundle.scenarios[0].account.users.size > 2 && users.some(({ size }) => size > 1)) seen.add('like users')
+}
+
 test('verdicts and counterexample lengths are those of the plain checker', { timeout }, async () => {
-  const seen = await forEachSeed(seeds, async ({ files }, seen) => {
-    const report = await check({ files }, { limits })
-    const checker = plainChecker(files)
-    const search = checker.search(plainStates)
-    compareLengths(report, checker, [search], seen)
-    compareVerdicts(report, checker, search, seen)
-  })
+  const seen = await forEachSeed(seeds, compare)
   const kinds = ['passed', 'failed', 'holds', 'violated', 'unexercised', 'error', 'left out', 'long']
-  expect(seen).toEqual(expect.arrayContaining([...kinds, 'expire', 'wait', 'context']))
+  expect(seen).toEqual(expect.arrayContaining([...kinds, 'expire', 'wait', 'context', 'like users']))
+})
+
+test('so are they with maps, records, secrets, strings and arithmetic', { timeout }, async () => {
+  const seen = await forEachSeed(seeds.slice(0, seeds.length / 2), compare, (seed) => ({ files: generateValues(seed, false).listed }))
+  expect(seen).toEqual(expect.arrayContaining(['holds', 'violated', 'unexercised', 'like users']))
 })
 
 test('so are the lengths, where a history may begin under another version', { timeout }, async () => {
