@@ -2,10 +2,11 @@
 
 import type { Location } from '../../bundle/diagnostic.ts'
 import type { Type } from '../../bundle/model.ts'
+import { contains } from '../../bundle/types.ts'
 import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import { single } from './constraints/linear.ts'
-import { isNumeric, rangeOf, type Tools } from './operators.ts'
+import { isNumeric, type Tools } from './operators.ts'
 import type { Sort } from './sorts.ts'
 import { firstUnknown } from './terms.ts'
 
@@ -84,6 +85,7 @@ export class Inputs {
   readonly unknowns = new Map<number, Unknown>()
   /** The groups of new strings that it takes some of. */
   readonly groups: readonly number[]
+  readonly hasSetsOfNumbers: boolean
   private readonly tools: Tools
   private readonly taken: ReadonlyMap<Sort, number>
   private readonly numbered = new Map<string, symbol>()
@@ -91,6 +93,7 @@ export class Inputs {
   constructor(inputs: readonly Input[], tools: Tools) {
     this.inputs = inputs
     this.tools = tools
+    this.hasSetsOfNumbers = inputs.some(({ type }) => contains(type, 'set') && contains(type, 'int'))
     this.taken = stringsTakenBy(inputs)
     this.groups = [...this.taken.keys()].flatMap((sort) => tools.strings.domainOf(sort)!.group ?? [])
   }
@@ -110,14 +113,18 @@ export class Inputs {
     })
   }
 
-  /** Within a run: assumes that the value is one that a caller can send, and gives it as the engine would read it. */
-  admitted(value: Value, type: Type): Value {
+  /** Within a run: as the engine would read it, with its sets of numbers in order. */
+  inOrder(choice: Choice): Choice {
+    return choice.map((value, i) => (value === undefined ? value : this.admitted(value, this.inputs[i]!.type)))
+  }
+
+  private admitted(value: Value, type: Type): Value {
     const { numbers } = this.tools
-    if (typeof value === 'symbol') numbers.assumeWithin(value, ...rangeOf(type))
-    else if (Array.isArray(value) && 'of' in type) {
+    if (Array.isArray(value) && 'of' in type) {
       const items = value.map((item) => this.admitted(item, type.of))
       return type.kind === 'set' && isNumeric(type.of) ? numbers.toSet(items) : items
-    } else if (value instanceof Map) {
+    }
+    if (value instanceof Map) {
       const typeOf = (name: string): Type =>
         'of' in type ? type.of : (type as Type & { kind: 'record' }).fields.get(name)!
       return new Map([...(value as ValueMap)].map(([name, item]) => [name, this.admitted(item, typeOf(name))]))

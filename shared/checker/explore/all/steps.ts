@@ -13,7 +13,7 @@ import { type Finding, Findings } from '../findings.ts'
 import type { Cells, View } from '../state/cells.ts'
 import { endedEvent, renumbering, requestEvents } from '../state/events.ts'
 import type { Label } from '../state/step.ts'
-import { sessionIds } from '../state/users.ts'
+import { type Order, sessionIds } from '../state/users.ts'
 import type { Mover } from './movers.ts'
 
 /** A letter, and by the monitor's state what it shows there and where it leads. */
@@ -38,15 +38,22 @@ export interface Outcome {
   toldTo: unknown
 }
 
+const noReadings: readonly Reading[] = []
+
+const sameItems = <T>(a: readonly T[] | undefined, b: readonly T[] | undefined): boolean =>
+  a === b || (a?.length === b?.length && a!.every((item, i) => item === b![i]))
+
+const orderOf = (label: Label): Order | undefined => ('order' in label ? label.order : undefined)
+
 export class Steps {
   readonly findings: Findings<Finding[]>
   private readonly part: Part
   private readonly cells: Cells
   private readonly monitors: readonly Monitor[]
-  private readonly tools: Tools
   private readonly policies: readonly Policy[]
   private readonly now: number
   private readonly readings = new Map<Letter, Reading>()
+  private readonly byHappening = new Map<string, readonly Reading[]>()
 
   constructor(part: Part, cells: Cells, monitors: readonly Monitor[], tools: Tools) {
     const { study } = part
@@ -54,7 +61,6 @@ export class Steps {
     this.part = part
     this.cells = cells
     this.monitors = monitors
-    this.tools = tools
     this.findings = new Findings(
       study,
       (finding, into) => into.push(finding),
@@ -72,13 +78,10 @@ export class Steps {
 
   /** `view` is of a state that stays as it is. */
   treeOf(mover: Mover, view: View, choice: Choice, position: number | undefined): Tree<Outcome> {
-    const known = new Map<string, Outcome>()
+    const known: Outcome[] = []
     return new Tree(() => {
       const { inputs } = mover
-      if (mover.timed && !this.tools.calendar.isCovered(this.now)) this.tools.numbers.forks.abandon()
-      const values = choice.map((value, i) =>
-        value === undefined ? value : inputs.admitted(value, inputs.inputs[i]!.type),
-      )
+      const values = inputs.hasSetsOfNumbers ? inputs.inOrder(choice) : choice
       const context = startingContext(this.part.study.scenario).slice()
       const changes = mover.context.flatMap((slot, i): Label[] => {
         const value = values[values.length - mover.context.length + i]
@@ -92,11 +95,17 @@ export class Steps {
         : this.expire(view, position!, at, findings)
       const readings = this.readingsOf(happening)
       // Ways that come to the same are one, so that the zone is not split between them.
-      const responses = happening?.events.map(({ response }) => response) ?? []
-      const key = `${writes} ${allowed} ${'order' in label && label.order} ${happening?.refused} ${keyOf([values, responses] as Value)} ${JSON.stringify(findings)}`
-      if (!known.has(key))
-        known.set(key, { mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
-      return known.get(key)!
+      const same = known.find(
+        (other) =>
+          other.readings === readings &&
+          sameItems(other.findings, findings) &&
+          sameItems(other.writes, writes) &&
+          other.allowed === allowed &&
+          sameItems(orderOf(other.labels.at(-1)!), orderOf(label)),
+      )
+      if (same && !inputs.hasSetsOfNumbers) return same
+      known.push({ mover, labels: [...changes, label], writes, allowed, readings, findings, toldTo: undefined })
+      return known.at(-1)!
     })
   }
 
@@ -117,16 +126,27 @@ export class Steps {
 
   forget(): void {
     this.readings.clear()
+    this.byHappening.clear()
     for (const monitor of this.monitors) monitor.forgetLetters()
   }
 
-  private readingsOf(happening: Happening | undefined): Reading[] {
-    return this.monitors.flatMap((monitor) => {
-      const letter = happening && monitor.letterFor(happening)
-      if (!letter) return []
-      if (!this.readings.has(letter)) this.readings.set(letter, { letter, judging: [], moving: [] })
-      return [this.readings.get(letter)!]
-    })
+  private readingsOf(happening: Happening | undefined): readonly Reading[] {
+    if (!happening || this.monitors.length === 0) return noReadings
+    const { events, beforeSwitch, refused, renumbered, switches } = happening
+    let key = `${beforeSwitch} ${refused} ${switches} ${renumbered ? [...renumbered] : ''}`
+    for (const { kind, action, user, session, params, response, context } of events) {
+      key += ` ${kind} ${action} ${session} ${keyOf([user, params, response, context] as Value)}`
+    }
+    let readings = this.byHappening.get(key)
+    if (!readings) {
+      readings = this.monitors.flatMap((monitor) => {
+        const letter = monitor.letterFor(happening)
+        if (letter && !this.readings.has(letter)) this.readings.set(letter, { letter, judging: [], moving: [] })
+        return letter ? [this.readings.get(letter)!] : []
+      })
+      this.byHappening.set(key, readings)
+    }
+    return readings
   }
 
   private request(
