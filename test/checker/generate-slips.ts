@@ -7,7 +7,8 @@ import { dice, filesOf } from './generate-dice.ts'
 import { calendarStart, edgesFrom, everyMillisecond, from, newStrings, standingStill } from './generate-domains.ts'
 
 const says = 'It must be.'
-const actionsOf = (actions) => Object.fromEntries(Object.entries(actions).map(([name, action]) => [name, { session: 'none', ...action }]))
+const actionsOf = (actions) =>
+  Object.fromEntries(Object.entries(actions).map(([name, action]) => [name, { session: 'none', ...action }]))
 
 /** In each of these, `slip(right, ...wrong)` is where the policy may go wrong. */
 function limit({ pick, chance }, slip) {
@@ -20,7 +21,12 @@ function limit({ pick, chance }, slip) {
   const spent = `task.spent[?${key}].orValue(0)`
   const pattern = { user: '$u', params: { v: '$v', ...(per === 'payee' && { k: '$k' }) } }
   const totals = {
-    sum: { over: [{ allowed: 'pay', ...pattern }], sum: counted.replace('#', 'v'), per: { account: [], user: ['u'], payee: ['k'] }[per], ...(daily && { calendar_day: 'Europe/Paris' }) },
+    sum: {
+      over: [{ allowed: 'pay', ...pattern }],
+      sum: counted.replace('#', 'v'),
+      per: { account: [], user: ['u'], payee: ['k'] }[per],
+      ...(daily && { calendar_day: 'Europe/Paris' }),
+    },
   }
   const today = `now.date('${slip('Europe/Paris', daily && 'UTC')}')`
   const over = `v >= 1 && v <= ${most} && sum + ${counted.replace('#', 'v')}`
@@ -30,9 +36,18 @@ function limit({ pick, chance }, slip) {
     actions: {
       pay: {
         request: { v: 'int', ...(per === 'payee' && { k: 'string' }) },
-        let: { total: `(${daily ? `task.days[?${key}].orValue('') == ${today} ? ${spent} : 0` : spent}) + ${counted.replace('#', 'request.v')}` },
-        require: { range: `request.v >= ${slip(1, -1)} && request.v <= ${most}`, limit: `total ${slip(`<= ${cap}`, `<= ${cap + 1}`, `< ${cap}`)}` },
-        on_allow: [`${slip('', `if (request.v != ${most}) `, `if (task.count != ${pick(1, 2, 3)}) `)}task.spent[${key}] = total`, daily ? `task.days[${key}] = ${today}` : '', 'task.count += 1'].join('\n'),
+        let: {
+          total: `(${daily ? `task.days[?${key}].orValue('') == ${today} ? ${spent} : 0` : spent}) + ${counted.replace('#', 'request.v')}`,
+        },
+        require: {
+          range: `request.v >= ${slip(1, -1)} && request.v <= ${most}`,
+          limit: `total ${slip(`<= ${cap}`, `<= ${cap + 1}`, `< ${cap}`)}`,
+        },
+        on_allow: [
+          `${slip('', `if (request.v != ${most}) `, `if (task.count != ${pick(1, 2, 3)}) `)}task.spent[${key}] = total`,
+          daily ? `task.days[${key}] = ${today}` : '',
+          'task.count += 1',
+        ].join('\n'),
       },
       undo: { on_allow: slip('task.count = 0', `if (task.count == ${pick(2, 3)}) task.spent = {}`) },
     },
@@ -41,14 +56,20 @@ function limit({ pick, chance }, slip) {
       under: { says, totals, allow: { action: 'pay', ...pattern }, where: `${over} <= ${cap}` },
     },
     values: { v: from(-2, most + 1), k: newStrings },
-    ...(daily && { start: calendarStart('Europe/Paris'), instants: edgesFrom(calendarStart('Europe/Paris')), complete: false }),
+    ...(daily && {
+      start: calendarStart('Europe/Paris'),
+      instants: edgesFrom(calendarStart('Europe/Paris')),
+      complete: false,
+    }),
   }
 }
 
 function lockout({ pick }, slip) {
   const tries = pick(2, 3, 5, 6)
   const wrong = 'task.wrong[?user.id].orValue(0)'
-  const totals = { sum: { over: [{ denied: 'login', user: '$u' }, { without: { allowed: 'login', user: '$u' } }], sum: 1, per: ['u'] } }
+  const totals = {
+    sum: { over: [{ denied: 'login', user: '$u' }, { without: { allowed: 'login', user: '$u' } }], sum: 1, per: ['u'] },
+  }
   return {
     users: pick(['ann'], ['ann'], ['ann', 'bob']),
     params: { pin: 'secret', wrong: 'map<int>' },
@@ -77,10 +98,16 @@ function coolingOff({ pick }, slip) {
   return {
     params: { added: 'map<timestamp>', latest: 'timestamp' },
     actions: {
-      add: { request: { k: 'string' }, on_allow: `${slip('', 'if (!(request.k in task.added)) ', 'if (size(task.added) < 2) ')}task.added[request.k] = now\ntask.latest = now` },
+      add: {
+        request: { k: 'string' },
+        on_allow: `${slip('', 'if (!(request.k in task.added)) ', 'if (size(task.added) < 2) ')}task.added[request.k] = now\ntask.latest = now`,
+      },
       pay: {
         request: { k: 'string' },
-        require: { known: 'request.k in task.added', cool: `now - ${slip('task.added[request.k]', 'task.latest')} ${slip('>=', '>')} duration('${slip(wait, wait - 1)}ms')` },
+        require: {
+          known: 'request.k in task.added',
+          cool: `now - ${slip('task.added[request.k]', 'task.latest')} ${slip('>=', '>')} duration('${slip(wait, wait - 1)}ms')`,
+        },
       },
     },
     rules: {
@@ -123,13 +150,20 @@ function fourEyes({ pick }, slip) {
       },
       approve: {
         request: { k: 'string' },
-        require: { known: 'request.k in task.makers', other: `${slip('task.makers[request.k]', 'task.latest')} != user.id` },
+        require: {
+          known: 'request.k in task.makers',
+          other: `${slip('task.makers[request.k]', 'task.latest')} != user.id`,
+        },
         on_allow: `${slip('', "if (request.k != '2') ", 'if (size(task.makers) < 3) ')}delete task.makers[request.k]`,
       },
     },
     rules: {
       own: { says, after: [prepared], deny: { action: 'approve', user: '$u', params: { k: '$k' } } },
-      twice: { says, after: [{ allowed: 'approve', params: { k: '$k' } }], deny: { action: 'approve', params: { k: '$k' } } },
+      twice: {
+        says,
+        after: [{ allowed: 'approve', params: { k: '$k' } }],
+        deny: { action: 'approve', params: { k: '$k' } },
+      },
     },
     values: { k: ['0', '1', '2', '3', 'n1'] },
   }
@@ -142,19 +176,44 @@ function stepUp({ pick, chance }, slip) {
   const confirmed = [{ allowed: 'confirm', session: '$s' }]
   return {
     users: timed ? ['ann'] : pick(['ann', 'bob'], ['ann', 'bob', 'cy']),
-    sessions: { per_user: pick(1, 2), params: { ok: 'bool' }, lifetime: timed ? `${slip(lifetime, lifetime + 1)}ms` : '1h', on_end: 'tasks.t.who -= [user.id]' },
+    sessions: {
+      per_user: pick(1, 2),
+      params: { ok: 'bool' },
+      lifetime: timed ? `${slip(lifetime, lifetime + 1)}ms` : '1h',
+      on_end: 'tasks.t.who -= [user.id]',
+    },
     params: { who: 'set<string>', at: 'timestamp' },
     actions: {
       open: { session: 'open', on_allow: timed ? 'task.at = now' : '' },
       confirm: { session: 'required', on_allow: 'session.ok = true\ntask.who += [user.id]' },
-      act: { session: 'required', require: { ok: slip('session.ok', 'user.id in task.who', 'session.ok || size(task.who) == 1', 'session.ok && size(task.who) < 2') } },
+      act: {
+        session: 'required',
+        require: {
+          ok: slip(
+            'session.ok',
+            'user.id in task.who',
+            'session.ok || size(task.who) == 1',
+            'session.ok && size(task.who) < 2',
+          ),
+        },
+      },
     },
     rules: {
       unconfirmed: { says, unless_after: confirmed, deny: act },
       confirmed: { says, after: confirmed, allow: act },
       ...(timed && {
-        last: { says, after: [{ allowed: 'open', session: '$s', at: '$t' }], deny: act, where: `now - t >= duration('${lifetime - 1}ms')` },
-        stale: { says, after: [{ allowed: 'open', session: '$s', at: '$t' }], deny: act, where: `now - t >= duration('${lifetime}ms')` },
+        last: {
+          says,
+          after: [{ allowed: 'open', session: '$s', at: '$t' }],
+          deny: act,
+          where: `now - t >= duration('${lifetime - 1}ms')`,
+        },
+        stale: {
+          says,
+          after: [{ allowed: 'open', session: '$s', at: '$t' }],
+          deny: act,
+          where: `now - t >= duration('${lifetime}ms')`,
+        },
       }),
     },
     ...(timed && { instants: everyMillisecond(lifetime + 1) }),
@@ -167,9 +226,20 @@ function detour({ pick }, slip) {
   return {
     params: { n: 'int', stage: 'int', noise: 'int' },
     actions: {
-      step: { request: { v: 'int' }, require: { range: `request.v >= ${pick(0, 1)} && request.v <= 1` }, on_allow: 'task.n += request.v' },
+      step: {
+        request: { v: 'int' },
+        require: { range: `request.v >= ${pick(0, 1)} && request.v <= 1` },
+        on_allow: 'task.n += request.v',
+      },
       turn: { on_allow: 'task.stage += 1' },
-      leap: { request: { v: 'int' }, require: { range: `request.v >= 1 && request.v <= ${pick(1, 2)}`, ready: `task.stage == ${pick(0, 1)} && task.n == 0` }, on_allow: 'task.n = request.v\ntask.stage = 0' },
+      leap: {
+        request: { v: 'int' },
+        require: {
+          range: `request.v >= 1 && request.v <= ${pick(1, 2)}`,
+          ready: `task.stage == ${pick(0, 1)} && task.n == 0`,
+        },
+        on_allow: 'task.n = request.v\ntask.stage = 0',
+      },
       end: { require: { far: `task.n ${slip('<', '==', '==', '>=')} ${slip(0, goal)} || task.n == ${steps + goal}` } },
     },
     rules: { never: { says, deny: { action: 'end' } } },
@@ -187,12 +257,28 @@ function quota({ pick }, slip) {
     actions: {
       use: {
         request: { k: 'string' },
-        require: { room: `request.k in task.names || size(task.names) ${slip('<', '<=')} ${most}${slip('', " || request.k.startsWith('a') && request.k.endsWith('b')")}` },
+        require: {
+          room: `request.k in task.names || size(task.names) ${slip('<', '<=')} ${most}${slip('', " || request.k.startsWith('a') && request.k.endsWith('b')")}`,
+        },
         on_allow: 'task.names += [request.k]',
       },
-      swap: { request: { k: 'string', j: 'string' }, require: { other: "request.k != request.j && request.k != '' && request.j != ''" }, on_allow: slip('task.last = request.k', 'if (!(request.k in task.names) && !(request.j in task.names)) task.names = []') },
+      swap: {
+        request: { k: 'string', j: 'string' },
+        require: { other: "request.k != request.j && request.k != '' && request.j != ''" },
+        on_allow: slip(
+          'task.last = request.k',
+          'if (!(request.k in task.names) && !(request.j in task.names)) task.names = []',
+        ),
+      },
     },
-    rules: { quota: { says, after: adds.slice(1).map((name) => ({ allowed: 'use', ...use(name) })), deny: { action: 'use', ...use('a') }, where: differ } },
+    rules: {
+      quota: {
+        says,
+        after: adds.slice(1).map((name) => ({ allowed: 'use', ...use(name) })),
+        deny: { action: 'use', ...use('a') },
+        where: differ,
+      },
+    },
     values: { k: ['', 'ab', ...newStrings], j: ['', 'ab', ...newStrings] },
   }
 }
@@ -207,15 +293,37 @@ export function generateSlips(seed: number) {
     return story(dice(seed), (right, ...wrong) => (chance(0.25) ? (pick(...wrong) ?? right) : right))
   }
   const [candidate, active] = [version(-seed), version(-seed - 0x1000000)]
-  const { users = ['ann'], account = {}, rules, sessions, values = {}, instants = standingStill, start = '2026-06-01T12:00:00Z', complete = true } = candidate
+  const {
+    users = ['ann'],
+    account = {},
+    rules,
+    sessions,
+    values = {},
+    instants = standingStill,
+    start = '2026-06-01T12:00:00Z',
+    complete = true,
+  } = candidate
   const { chance, pick } = dice(seed + 0x1000000)
-  const requests = Object.keys(candidate.actions).flatMap((action) => (chance(0.4) ? [{ action, times: pick(1, 2, 3) }] : []))
+  const requests = Object.keys(candidate.actions).flatMap((action) =>
+    chance(0.4) ? [{ action, times: pick(1, 2, 3) }] : [],
+  )
   const only = {
     account: { id: 'acct', users: Object.fromEntries(users.map((id) => [id, {}])), tasks: { t: account } },
     ...(instants !== standingStill && { clock: { start } }),
     ...(requests.length > 0 && { requests }),
   }
   const filesWith = ({ params, actions }) =>
-    filesOf(seed, { values: 'all', sessions, tasks: { t: { params, actions: actionsOf(actions) } }, rules, scenarios: { only } })
-  return { topics: [story.name], files: filesWith(candidate), earlier: filesWith(active), domain: { values, instants, complete } }
+    filesOf(seed, {
+      values: 'all',
+      sessions,
+      tasks: { t: { params, actions: actionsOf(actions) } },
+      rules,
+      scenarios: { only },
+    })
+  return {
+    topics: [story.name],
+    files: filesWith(candidate),
+    earlier: filesWith(active),
+    domain: { values, instants, complete },
+  }
 }

@@ -9,14 +9,31 @@
 import { dice, filesOf } from './generate-dice.ts'
 import { calendarStart, edgesFrom, everyMillisecond, from, newStrings, standingStill } from './generate-domains.ts'
 
-const topics = ['ints', 'strings', 'clock', 'users', 'ints', 'affixes', 'sets', 'secrets', 'calendar', 'ids', 'records', 'large']
+const topics = [
+  'ints',
+  'strings',
+  'clock',
+  'users',
+  'ints',
+  'affixes',
+  'sets',
+  'secrets',
+  'calendar',
+  'ids',
+  'records',
+  'large',
+]
 
 export function generateValues(seed: number, rulesMayFail = true) {
   const { chance, pick, some } = dice(seed)
   const main = topics[seed % topics.length]
   const about = [main, chance(0.25) && pick('ints', 'strings', 'clock', 'users')]
   const is = Object.fromEntries(topics.map((topic) => [topic, about.includes(topic)]))
-  const [numeric, textual, timed] = [is.ints || is.sets || is.records || is.large, is.strings || is.affixes || is.ids, is.clock || is.calendar]
+  const [numeric, textual, timed] = [
+    is.ints || is.sets || is.records || is.large,
+    is.strings || is.affixes || is.ids,
+    is.clock || is.calendar,
+  ]
   const sessions = chance(is.users || is.clock ? 0.55 : 0.2)
   const context = chance(0.22) && pick('alert', is.ints && 'level', is.ints && 'level', is.strings && 'mode')
   const risky = chance(0.12)
@@ -73,7 +90,12 @@ export function generateValues(seed: number, rulesMayFail = true) {
     const has = (name) => takes.includes(name)
     const own = session === 'required'
     const text = () =>
-      pick(...['k', 'k', 'k', 'j', 'j'].map((name) => has(name) && `request.${name}`), context === 'mode' && 'context.mode', 'task.last', own && 'session.last')
+      pick(
+        ...['k', 'k', 'k', 'j', 'j'].map((name) => has(name) && `request.${name}`),
+        context === 'mode' && 'context.mode',
+        'task.last',
+        own && 'session.last',
+      )
     const key = () => (textual ? text() : has('to') ? pick('request.to', 'user.id') : 'user.id')
     const int = () =>
       pick(
@@ -95,15 +117,71 @@ export function generateValues(seed: number, rulesMayFail = true) {
     const ofTopic = {
       ints: () => `${arithmetic(int)} ${compare()} ${pick(small(), small(), int())}`,
       large: () => `${arithmetic(int)} ${compare()} ${pick(small(), 1000, int())}`,
-      sets: () => pick(either(`${arithmetic(int)} in task.seen`), `size(task.seen) ${compare()} 2`, `task.seen.${pick('all', 'exists', 'exists_one')}(e, e ${compare()} ${int()})`, either(`${int()} in [2, 0]`)),
-      records: () => pick(`${int()} ${compare()} ${int()}`, has('item') && either('request.item == task.kept'), has('item') && 'request.item.on', either('task.kept.on')),
-      strings: () => pick(either(`${text()} in task.names`), either(`${text()} in task.names`), either(`${text()} == ${pick("'a'", "''", text(), text(), mayName && 'user.id')}`), either(`${text()} in task.by`), `size(task.names) ${compare()} ${pick(1, 2)}`, either(`${text()} in ['a', 'ab']`), `task.by[?${text()}].orValue(0) ${compare()} 1`, `(task.flag ? 'ab' : task.last) == ${text()}`, `task.names.exists(e, e ${pick('==', '!=')} ${text()})`),
-      affixes: () => pick(either(affix(text())), either(affix(text())), either(`${text()} == 'ab'`), `${affix(text())} && ${either(affix(text()))}`),
-      ids: () => pick(either(`${text()} in task.slips`), `${text()} in task.slips && task.slips[${has('k') ? 'request.k' : 'task.last'}].on`.replace(/^\S+/, has('k') ? 'request.k' : 'task.last'), either(`${text()} == string(task.next)`)),
-      secrets: () => (has('pass') ? `request.pass ${pick('==', '==', '!=')} ${pick('task.pin', 'task.pin', 'task.pins[user.id]')}` : `task.n ${compare()} 2`),
-      clock: () => pick(`now - task.at ${compare()} ${moment()}`, `now ${compare()} task.at + ${moment()}`, own && `now - session.at ${compare()} ${moment()}`),
-      calendar: () => pick(ofCalendar('now'), either(`task.day == now.date('${zone}')`), either(`task.at.date('${zone}') == now.date('${zone}')`)),
-      users: () => pick(either(`${key()} in task.who`), `size(task.who) ${compare()} ${pick(1, 2)}`, either(`task.owner == ${key()}`), `task.by[?${key()}].orValue(0) ${compare()} 1`),
+      sets: () =>
+        pick(
+          either(`${arithmetic(int)} in task.seen`),
+          `size(task.seen) ${compare()} 2`,
+          `task.seen.${pick('all', 'exists', 'exists_one')}(e, e ${compare()} ${int()})`,
+          either(`${int()} in [2, 0]`),
+        ),
+      records: () =>
+        pick(
+          `${int()} ${compare()} ${int()}`,
+          has('item') && either('request.item == task.kept'),
+          has('item') && 'request.item.on',
+          either('task.kept.on'),
+        ),
+      strings: () =>
+        pick(
+          either(`${text()} in task.names`),
+          either(`${text()} in task.names`),
+          either(`${text()} == ${pick("'a'", "''", text(), text(), mayName && 'user.id')}`),
+          either(`${text()} in task.by`),
+          `size(task.names) ${compare()} ${pick(1, 2)}`,
+          either(`${text()} in ['a', 'ab']`),
+          `task.by[?${text()}].orValue(0) ${compare()} 1`,
+          `(task.flag ? 'ab' : task.last) == ${text()}`,
+          `task.names.exists(e, e ${pick('==', '!=')} ${text()})`,
+        ),
+      affixes: () =>
+        pick(
+          either(affix(text())),
+          either(affix(text())),
+          either(`${text()} == 'ab'`),
+          `${affix(text())} && ${either(affix(text()))}`,
+        ),
+      ids: () =>
+        pick(
+          either(`${text()} in task.slips`),
+          `${text()} in task.slips && task.slips[${has('k') ? 'request.k' : 'task.last'}].on`.replace(
+            /^\S+/,
+            has('k') ? 'request.k' : 'task.last',
+          ),
+          either(`${text()} == string(task.next)`),
+        ),
+      secrets: () =>
+        has('pass')
+          ? `request.pass ${pick('==', '==', '!=')} ${pick('task.pin', 'task.pin', 'task.pins[user.id]')}`
+          : `task.n ${compare()} 2`,
+      clock: () =>
+        pick(
+          `now - task.at ${compare()} ${moment()}`,
+          `now ${compare()} task.at + ${moment()}`,
+          own && `now - session.at ${compare()} ${moment()}`,
+        ),
+      calendar: () =>
+        pick(
+          ofCalendar('now'),
+          either(`task.day == now.date('${zone}')`),
+          either(`task.at.date('${zone}') == now.date('${zone}')`),
+        ),
+      users: () =>
+        pick(
+          either(`${key()} in task.who`),
+          `size(task.who) ${compare()} ${pick(1, 2)}`,
+          either(`task.owner == ${key()}`),
+          `task.by[?${key()}].orValue(0) ${compare()} 1`,
+        ),
     }
     if (chance(0.8)) return ofTopic[pick(...about)]()
     return pick(
@@ -118,19 +196,60 @@ export function generateValues(seed: number, rulesMayFail = true) {
 
   function statement(action) {
     const { has, own, text, key, int } = scopeOf(action)
-    const ofInts = () => `${pick('task.n', 'task.n', 'task.m', own && 'session.n', users.length > 1 && `task.by[${key()}]`, is.ints && chance(0.4) && 'clearance.t')} ${pick('=', '=', '+=', '+=', '-=')} ${arithmetic(int)}`
+    const ofInts = () =>
+      `${pick('task.n', 'task.n', 'task.m', own && 'session.n', users.length > 1 && `task.by[${key()}]`, is.ints && chance(0.4) && 'clearance.t')} ${pick('=', '=', '+=', '+=', '-=')} ${arithmetic(int)}`
     const ofTopic = {
       ints: ofInts,
       large: ofInts,
-      sets: () => pick(`task.seen ${pick('+=', '+=', '-=')} [${arithmetic(int)}]`, `task.seen += [${int()}]`, `task.seen = [${int()}, ${int()}]`, 'task.n = size(task.seen)'),
-      records: () => pick(has('item') && 'task.kept = request.item', `task.kept.n ${pick('=', '+=')} ${int()}`, 'task.kept.on = !task.kept.on', 'task.n = task.kept.n'),
-      strings: () => pick(`task.names ${pick('+=', '+=', '+=', '-=')} [${text()}]`, `${pick('task', own && 'session')}.last = ${text()}`, `task.by[${text()}] ${pick('=', '+=')} ${numeric ? int() : 1}`, `delete task.by[${text()}]`),
-      affixes: () => pick(`task.flag = ${affix(text())}`, `if (${affix(text())}) task.n += 1`, chance(0.3) && `task.last = ${text()}`),
-      ids: () => pick(`task.slips[string(task.next)] = {'n': ${int()}, 'on': true}\ntask.next = ${pick('task.next + 1', '(task.next + 1) % 3')}`, `delete task.slips[${text()}]`, `task.last = ${pick('string(task.next)', text())}`, 'task.next = (task.next + 1) % 3'),
-      secrets: () => pick(has('pass') && `${pick('task.pin', 'task.pin', 'task.pins[user.id]')} = request.pass`, 'task.n += 1', 'task.n = 0'),
+      sets: () =>
+        pick(
+          `task.seen ${pick('+=', '+=', '-=')} [${arithmetic(int)}]`,
+          `task.seen += [${int()}]`,
+          `task.seen = [${int()}, ${int()}]`,
+          'task.n = size(task.seen)',
+        ),
+      records: () =>
+        pick(
+          has('item') && 'task.kept = request.item',
+          `task.kept.n ${pick('=', '+=')} ${int()}`,
+          'task.kept.on = !task.kept.on',
+          'task.n = task.kept.n',
+        ),
+      strings: () =>
+        pick(
+          `task.names ${pick('+=', '+=', '+=', '-=')} [${text()}]`,
+          `${pick('task', own && 'session')}.last = ${text()}`,
+          `task.by[${text()}] ${pick('=', '+=')} ${numeric ? int() : 1}`,
+          `delete task.by[${text()}]`,
+        ),
+      affixes: () =>
+        pick(
+          `task.flag = ${affix(text())}`,
+          `if (${affix(text())}) task.n += 1`,
+          chance(0.3) && `task.last = ${text()}`,
+        ),
+      ids: () =>
+        pick(
+          `task.slips[string(task.next)] = {'n': ${int()}, 'on': true}\ntask.next = ${pick('task.next + 1', '(task.next + 1) % 3')}`,
+          `delete task.slips[${text()}]`,
+          `task.last = ${pick('string(task.next)', text())}`,
+          'task.next = (task.next + 1) % 3',
+        ),
+      secrets: () =>
+        pick(
+          has('pass') && `${pick('task.pin', 'task.pin', 'task.pins[user.id]')} = request.pass`,
+          'task.n += 1',
+          'task.n = 0',
+        ),
       clock: () => pick('task.at = now', 'task.at = now', own && 'session.at = now', 'task.n += 1'),
       calendar: () => pick(`task.day = now.date('${zone}')`, 'task.at = now', 'task.n += 1'),
-      users: () => pick(`task.who ${pick('+=', '+=', '-=')} [${key()}]`, `task.owner = ${key()}`, `task.by[${key()}] = ${pick(1, 2)}`, own && 'session.n = 1 - session.n'),
+      users: () =>
+        pick(
+          `task.who ${pick('+=', '+=', '-=')} [${key()}]`,
+          `task.owner = ${key()}`,
+          `task.by[${key()}] = ${pick(1, 2)}`,
+          own && 'session.n = 1 - session.n',
+        ),
     }
     const update = chance(0.8)
       ? ofTopic[pick(...about)]()
@@ -142,18 +261,32 @@ export function generateValues(seed: number, rulesMayFail = true) {
   const types = { v: 'int', item: 'Slip', k: 'string', j: 'string', to: 'string', pass: 'secret', b: 'bool' }
   function body(action) {
     const { has, text, int } = scopeOf(action)
-    const range = [has('v') && 'request.v', has('item') && 'request.item.n', context === 'level' && 'context.level'].filter(Boolean)
-    const conditions = some(0, action.session === 'open' ? 0 : action.name === 'a0' ? pick(0, 1) : pick(1, 2), (i) => [`c${i}`, condition(action)])
+    const range = [
+      has('v') && 'request.v',
+      has('item') && 'request.item.n',
+      context === 'level' && 'context.level',
+    ].filter(Boolean)
+    const conditions = some(0, action.session === 'open' ? 0 : action.name === 'a0' ? pick(0, 1) : pick(1, 2), (i) => [
+      `c${i}`,
+      condition(action),
+    ])
     const onDeny = statement(action).split('\n')[0]
     const response = action.responds === 'r' ? arithmetic(int) : is.ids ? 'string(task.next)' : text()
     return {
       clearance: action.session !== 'open' && chance(0.04) ? 1 : 0,
       session: action.session,
-      request: Object.fromEntries(action.takes.map((name) => [name, defaults[name] ? { type: types[name], default: defaults[name] } : types[name]])),
+      request: Object.fromEntries(
+        action.takes.map((name) => [
+          name,
+          defaults[name] ? { type: types[name], default: defaults[name] } : types[name],
+        ]),
+      ),
       require: Object.fromEntries([...range.map((each, i) => [`range${i}`, inRange(each)]), ...conditions]),
       ...(action.responds && { respond: { [action.responds]: response } }),
       on_allow: some(1, 2, () => `${statement(action)}\n`).join(''),
-      ...(conditions.length > 0 && !onDeny.startsWith('if') && chance(0.3) && { on_deny: `if (reason == 'c0') ${onDeny}` }),
+      ...(conditions.length > 0 &&
+        !onDeny.startsWith('if') &&
+        chance(0.3) && { on_deny: `if (reason == 'c0') ${onDeny}` }),
     }
   }
 
@@ -163,7 +296,8 @@ export function generateValues(seed: number, rulesMayFail = true) {
       const name = pick(...names)
       return (binds || bound.has(name)) && chance(odds) && bound.add(name) && `$${name}`
     }
-    const user = variable(users.length > 1 ? 0.65 : 0.1, 'u', 'u', 'w', is.users && 'y') || (chance(0.03) && pick(...users))
+    const user =
+      variable(users.length > 1 ? 0.65 : 0.1, 'u', 'u', 'w', is.users && 'y') || (chance(0.03) && pick(...users))
     const hasSession = session === 'required' || (session === 'open' && event === 'allowed')
     const within = hasSession && variable(0.6, 's', 's', 's', 'z')
     const termFor = {
@@ -178,18 +312,37 @@ export function generateValues(seed: number, rulesMayFail = true) {
     const params = Object.fromEntries(takes.map((name) => [name, termFor[name]()]).filter(([, term]) => term !== false))
     if (event !== 'allowed' && params.v?.[0] === '$') guards.push(inRange(params.v.slice(1)))
     if (event !== 'allowed' && params.item) guards.push(inRange('i.n'))
-    const response = responds && event === 'allowed' && (responds === 'r' ? variable(0.75, 'r', 'r', 'v') : variable(0.75, 'p', 'q'))
-    return { ...(user && { user }), ...(within && { session: within }), params, ...(response && { response: { [responds]: response } }) }
+    const response =
+      responds && event === 'allowed' && (responds === 'r' ? variable(0.75, 'r', 'r', 'v') : variable(0.75, 'p', 'q'))
+    return {
+      ...(user && { user }),
+      ...(within && { session: within }),
+      params,
+      ...(response && { response: { [responds]: response } }),
+    }
   }
-  const intsAmong = (bound) => [...['v', 'x', 'r'].filter((name) => bound.has(name)), ...(bound.has('i') ? ['i.n'] : [])]
+  const intsAmong = (bound) => [
+    ...['v', 'x', 'r'].filter((name) => bound.has(name)),
+    ...(bound.has('i') ? ['i.n'] : []),
+  ]
   function where(bound: Set<string>, moments = true) {
     const ints = intsAmong(bound)
     const [text] = ['p', 'q'].filter((name) => bound.has(name))
-    const differ = (...names) => names.every((name) => bound.has(name)) && names.map((name, i) => `${name} != ${names.at(i - 1)}`).join(' && ')
+    const differ = (...names) =>
+      names.every((name) => bound.has(name)) && names.map((name, i) => `${name} != ${names.at(i - 1)}`).join(' && ')
     return pick(
-      ...some(2, 2, () => ints.length > 0 && `${arithmetic(() => pick(...ints))} ${pick('==', compare())} ${pick(small(), small(), ints.length > 1 && pick(...ints))}`),
+      ...some(
+        2,
+        2,
+        () =>
+          ints.length > 0 &&
+          `${arithmetic(() => pick(...ints))} ${pick('==', compare())} ${pick(small(), small(), ints.length > 1 && pick(...ints))}`,
+      ),
       bound.has('r') && `r ${pick('==', '>=')} ${pick(2, 3, 4, 5, 7)}`,
-      text !== undefined && (is.affixes ? either(affix(text)) : `${text} ${pick('==', '!=', '!=')} ${pick("'a'", "''", "'ab'", 'given.tasks.t.last')}`),
+      text !== undefined &&
+        (is.affixes
+          ? either(affix(text))
+          : `${text} ${pick('==', '!=', '!=')} ${pick("'a'", "''", "'ab'", 'given.tasks.t.last')}`),
       text !== undefined && risky && rulesMayFail && `given.tasks.t.by[${text}] > 0`,
       differ('p', 'q'),
       differ('g', 'h'),
@@ -197,12 +350,28 @@ export function generateValues(seed: number, rulesMayFail = true) {
       differ('u', 'w', 'y'),
       bound.has('g') && 'g != given.tasks.t.pin',
       bound.has('f') && either('f'),
-      moments && bound.has('t') && (is.clock ? `now - t ${compare()} ${moment()}` : either(`t.date('${zone}') == now.date('${zone}')`)),
+      moments &&
+        bound.has('t') &&
+        (is.clock ? `now - t ${compare()} ${moment()}` : either(`t.date('${zone}') == now.date('${zone}')`)),
       moments && is.calendar && ofCalendar('now'),
-      moments && context && { alert: 'context.alert', level: `context.level ${compare()} ${pick(least, most)}`, mode: `context.mode != ${text ?? "'a'"}` }[context],
+      moments &&
+        context &&
+        {
+          alert: 'context.alert',
+          level: `context.level ${compare()} ${pick(least, most)}`,
+          mode: `context.mode != ${text ?? "'a'"}`,
+        }[context],
     )
   }
-  const all = (conditions) => (conditions.some(Boolean) ? { where: conditions.filter(Boolean).map((each) => `(${each})`).join(' && ') } : {})
+  const all = (conditions) =>
+    conditions.some(Boolean)
+      ? {
+          where: conditions
+            .filter(Boolean)
+            .map((each) => `(${each})`)
+            .join(' && '),
+        }
+      : {}
   function pattern(bound: Set<string>, binds = true, moments = true) {
     const guards = []
     if (sessions && chance(binds ? 0.12 : 0.3)) {
@@ -233,7 +402,12 @@ export function generateValues(seed: number, rulesMayFail = true) {
       sum: ints.length > 0 && chance(0.8) ? arithmetic(() => pick(...ints)) : 1,
       ...(per.length > 0 && { per }),
       ...(ints.length > 0 && chance(0.6) && { signed: true }),
-      ...pick({}, is.clock && { window: '2ms' }, is.clock && { window: '3ms' }, ...Array(2).fill(is.calendar && { calendar_day: zone })),
+      ...pick(
+        {},
+        is.clock && { window: '2ms' },
+        is.clock && { window: '3ms' },
+        ...Array(2).fill(is.calendar && { calendar_day: zone }),
+      ),
     }
   }
   function rule() {
@@ -243,14 +417,21 @@ export function generateValues(seed: number, rulesMayFail = true) {
     const after = chance(counts ? 0.2 : 0.9) && sequence(pick(1, 2, 3), bound)
     const guards = []
     const [action, other] = [pick(...actions), pick(...actions)]
-    const request = chance(0.12) && other !== action ? { action: [action.name, other.name] } : { action: action.name, ...terms(action, 'request', bound, guards) }
+    const request =
+      chance(0.12) && other !== action
+        ? { action: [action.name, other.name] }
+        : { action: action.name, ...terms(action, 'request', bound, guards) }
     return {
       says: 'It must be.',
       ...(after && { after }),
       [pick('deny', 'deny', Object.keys(bodies[action.name].require).length > 0 && 'allow')]: request,
       ...(chance(0.15) && { unless_after: sequence(2, new Set()) }),
       ...(counts && { totals: { sum: total(bound) } }),
-      ...all([...guards, counts && `sum${bound.has('v') && chance(0.5) ? ' + v' : ''} ${pick('>=', '>', '==')} ${pick(1, 2, 3, 4, 5)}`, chance(counts ? 0.2 : 0.8) && where(bound)]),
+      ...all([
+        ...guards,
+        counts && `sum${bound.has('v') && chance(0.5) ? ' + v' : ''} ${pick('>=', '>', '==')} ${pick(1, 2, 3, 4, 5)}`,
+        chance(counts ? 0.2 : 0.8) && where(bound),
+      ]),
     }
   }
 
@@ -272,14 +453,37 @@ export function generateValues(seed: number, rulesMayFail = true) {
   Object.assign(values, { j: values.k, mode: values.k, level: values.v })
   const start = is.calendar ? calendarStart(zone) : '2026-06-01T12:00:00Z'
   const params = {
-    ...{ n: 'int', m: { type: 'int', default: pick(0, 0, 2) }, next: 'int', flag: 'bool', seen: 'set<int>', by: 'map<int>' },
-    ...{ last: { type: 'string', default: pick('', '', 'ab') }, names: 'set<string>', who: 'set<string>', owner: 'string' },
+    ...{
+      n: 'int',
+      m: { type: 'int', default: pick(0, 0, 2) },
+      next: 'int',
+      flag: 'bool',
+      seen: 'set<int>',
+      by: 'map<int>',
+    },
+    ...{
+      last: { type: 'string', default: pick('', '', 'ab') },
+      names: 'set<string>',
+      who: 'set<string>',
+      owner: 'string',
+    },
     ...{ kept: 'Slip', slips: 'map<Slip>', pin: 'secret', pins: 'map<secret>', at: 'timestamp', day: 'string' },
   }
-  const onEnd = sessions && pick('', 'tasks.t.n += session.n', 'tasks.t.flag = true', timed && 'tasks.t.at = now', is.users && 'tasks.t.who -= [user.id]', textual && 'tasks.t.last = session.last')
+  const onEnd =
+    sessions &&
+    pick(
+      '',
+      'tasks.t.n += session.n',
+      'tasks.t.flag = true',
+      timed && 'tasks.t.at = now',
+      is.users && 'tasks.t.who -= [user.id]',
+      textual && 'tasks.t.last = session.last',
+    )
   const lineFor = ({ name, takes }) => ({
     action: name,
-    params: Object.fromEntries(takes.map((each) => [each, { any: some(1, 2, () => pick(...values[each].map((value) => [value]))[0]) }])),
+    params: Object.fromEntries(
+      takes.map((each) => [each, { any: some(1, 2, () => pick(...values[each].map((value) => [value]))[0]) }]),
+    ),
     ...(chance(0.6) && { times: pick(1, 2, 2, 3) }),
   })
   const scenario = {
@@ -292,7 +496,11 @@ export function generateValues(seed: number, rulesMayFail = true) {
     ...(context && { context: { [context]: { any: values[context].slice(1, 3) } } }),
   }
   const lines = actions.map(lineFor)
-  const listed = pick([], lines, lines.filter(() => chance(0.5)))
+  const listed = pick(
+    [],
+    lines,
+    lines.filter(() => chance(0.5)),
+  )
   const bundle = {
     types: { Slip: { n: 'int', on: 'bool' } },
     ...(context && { context: { [context]: { alert: 'bool', level: 'int', mode: 'string' }[context] } }),
@@ -310,7 +518,8 @@ export function generateValues(seed: number, rulesMayFail = true) {
   if (chance(0.85)) earlier.tasks.t.actions[changed.name] = body(changed)
   else earlier.tasks.t.params.n = { type: 'int', default: 1 }
 
-  const filesWith = (json, requests) => filesOf(seed, { ...json, scenarios: { only: { ...scenario, ...(requests.length > 0 && { requests }) } } })
+  const filesWith = (json, requests) =>
+    filesOf(seed, { ...json, scenarios: { only: { ...scenario, ...(requests.length > 0 && { requests }) } } })
   return {
     topics: about.filter(Boolean),
     files: filesWith(bundle, listed),

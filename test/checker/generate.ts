@@ -9,7 +9,9 @@ export function generate(seed: number) {
   // A policy that allows nearly everything lets longer rules be broken, which tries what they remember.
   const lax = chance(0.35)
   const alike = chance(0.25)
-  const users = alike ? pick(['ann', 'bob', 'cy'], ['ann', 'bob', 'cy', 'di']) : pick(['ann'], ['ann', 'bob'], ['ann', 'bob'])
+  const users = alike
+    ? pick(['ann', 'bob', 'cy'], ['ann', 'bob', 'cy', 'di'])
+    : pick(['ann'], ['ann', 'bob'], ['ann', 'bob'])
   const tasks = some(1, lax ? 1 : pick(2, 3), (i) => `t${i}`)
   const actions = tasks.flatMap((task) =>
     some(1, 2, (i) => ({
@@ -157,7 +159,10 @@ export function generate(seed: number) {
         account: {
           id: '1',
           users: Object.fromEntries(
-            users.map((id, i) => [id, { roles: i < bosses ? ['boss'] : [], clearance: { [alike ? cleared : pick(...tasks)]: 1 } }]),
+            users.map((id, i) => [
+              id,
+              { roles: i < bosses ? ['boss'] : [], clearance: { [alike ? cleared : pick(...tasks)]: 1 } },
+            ]),
           ),
         },
         ...(timed && { clock: { start: '2026-06-01T20:30:00Z', jumps: pick(['1h'], ['30m', '1h']), times: 2 } }),

@@ -24,7 +24,9 @@ function changeBetween(was, is) {
     const kind = after === undefined ? 'newly-allowed' : before === undefined ? 'newly-denied' : 'other-reason'
     return [keyOfChange({ kind, action, before, after })]
   }
-  return JSON.stringify(was.response) === JSON.stringify(is.response) ? [] : [keyOfChange({ kind: 'other-response', action })]
+  return JSON.stringify(was.response) === JSON.stringify(is.response)
+    ? []
+    : [keyOfChange({ kind: 'other-response', action })]
 }
 
 export function plainEnumerator(files, earlierFiles?) {
@@ -64,7 +66,9 @@ export function plainEnumerator(files, earlierFiles?) {
   }
 
   const sidesOf = (state) => (state.other ? [state, otherSide(state)] : [state])
-  const sessionsIn = (state) => [...new Map(sidesOf(state).flatMap(({ account }) => account.sessions.map((each) => [each.id, each]))).values()]
+  const sessionsIn = (state) => [
+    ...new Map(sidesOf(state).flatMap(({ account }) => account.sessions.map((each) => [each.id, each]))).values(),
+  ]
   const startOf = (kind) => ({
     ...plain.first,
     policy: kind === 'upgrade' ? active : candidate,
@@ -75,8 +79,10 @@ export function plainEnumerator(files, earlierFiles?) {
 
   /** The domain without what a report says that it only sampled, or did not get to. */
   function narrowed({ values, instants }, covers) {
-    const isCovered = (now) => covers?.instants?.some(({ from, to }) => Date.parse(from) <= now && now <= Date.parse(to)) ?? true
-    const tried = (name, every, listed) => (!covers?.sampled.length || every?.includes(name) ? values[name] : (listed?.[name] ?? []))
+    const isCovered = (now) =>
+      covers?.instants?.some(({ from, to }) => Date.parse(from) <= now && now <= Date.parse(to)) ?? true
+    const tried = (name, every, listed) =>
+      !covers?.sampled.length || every?.includes(name) ? values[name] : (listed?.[name] ?? [])
     const requests = [...bundle.policy.actions.values()].flatMap(({ name: action, request }) => {
       const { every, params } = covers?.requests.find((each) => each.action === action) ?? {}
       const lists = request.map(({ name }) => [name, tried(name, every, params)])
@@ -103,12 +109,15 @@ export function plainEnumerator(files, earlierFiles?) {
   function within({ requests, context, everyContext = [] }, values, { action, decision }, next, key) {
     const holdsTooMany = requests.some(({ newValues = {}, params }) =>
       Object.entries(newValues).some(
-        ([name, most]) => values[name].filter((each) => !params[name]?.includes(each) && key.includes(keyOf(each))).length > most,
+        ([name, most]) =>
+          values[name].filter((each) => !params[name]?.includes(each) && key.includes(keyOf(each))).length > most,
       ),
     )
     // A report does not say how many new strings of the context may be held.
     const holdsContext = bundle.policy.context.some(
-      ({ name }) => !everyContext.includes(name) && values[name].some((each) => !context?.[name]?.includes(each) && key.includes(keyOf(each))),
+      ({ name }) =>
+        !everyContext.includes(name) &&
+        values[name].some((each) => !context?.[name]?.includes(each) && key.includes(keyOf(each))),
     )
     if (holdsTooMany || holdsContext) return undefined
     const most = requests.find((each) => each.action === action)?.[decision === 'allow' ? 'times' : 'deniedTimes']
@@ -130,7 +139,10 @@ export function plainEnumerator(files, earlierFiles?) {
       const [seen, expanded] = [new Set(), new Set()]
       /** There is no more to learn about a rule that is broken, so it need remember nothing. */
       const isBroken = (id) => found.has(`violated ${id}`)
-      const withoutBroken = (state) => ({ ...state, matches: state.matches.map((each, i) => (isBroken(rules[i].rule.id) ? nothing : each)) })
+      const withoutBroken = (state) => ({
+        ...state,
+        matches: state.matches.map((each, i) => (isBroken(rules[i].rule.id) ? nothing : each)),
+      })
       let [level, depth, taken] = [[startOf(kind)], Infinity, 0]
       for (let length = 1; level.length > 0; length++) {
         if (depth < Infinity && length > deepest) break
@@ -156,7 +168,8 @@ export function plainEnumerator(files, earlierFiles?) {
             for (const context of contexts) {
               for (const { step, shown, next } of stepsAt({ ...from, now, context }, requests)) {
                 taken++
-                for (const each of from.policy === candidate ? shown : []) if (!found.has(each) && !isBroken(each.split(' ')[1])) found.set(each, length)
+                for (const each of from.policy === candidate ? shown : [])
+                  if (!found.has(each) && !isBroken(each.split(' ')[1])) found.set(each, length)
                 if (!next || ['account', 'other', 'matches'].every((each) => next[each] === from[each])) continue
                 const key = keyOfState(next)
                 if (key === before) continue
@@ -190,7 +203,13 @@ export function plainEnumerator(files, earlierFiles?) {
         else if ('switch' in step) taken = { ...taken, next: { ...state, policy: candidate } }
         else {
           assert.ok('expire' in step || !plain.hasOverdue(state), 'a request is decided with a session overdue')
-          taken = 'expire' in step ? expire(state, sessionsIn(state).find(({ id }) => id === step.expire)) : request(state, step)
+          taken =
+            'expire' in step
+              ? expire(
+                  state,
+                  sessionsIn(state).find(({ id }) => id === step.expire),
+                )
+              : request(state, step)
           assert.deepEqual(step, JSON.parse(JSON.stringify(taken.step)))
         }
         state = taken.next
@@ -202,7 +221,10 @@ export function plainEnumerator(files, earlierFiles?) {
         const i = rules.findIndex(({ rule }) => rule.id === id)
         const { rule, ways, negatives, totals } = rules[i]
         const last = states.at(-2)
-        const choices = shows === 'negative' ? negatives(state.matches[i], taken.event).map(({ values }) => values) : ways(last.matches[i], taken.event)
+        const choices =
+          shows === 'negative'
+            ? negatives(state.matches[i], taken.event).map(({ values }) => values)
+            : ways(last.matches[i], taken.event)
         return choices.map((values) => {
           const sums = states.slice(1).map(({ matches, now } = last) => totals(matches[i], values, now))
           return rule.totals.map(({ name }, t) => ({ name, values: sums.map((each) => each[t]) }))

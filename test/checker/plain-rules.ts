@@ -17,7 +17,9 @@ export function plainRule(rule, policy, account) {
 
   const patterns = sequences.flatMap((sequence) => (sequence ? [...sequence.patterns, ...sequence.gaps.flat()] : []))
   const isAbout = (pattern, { kind, action }) =>
-    kind === 'ended' ? pattern.event === kind : (pattern.event === kind || pattern.event === 'request') && pattern.actions.has(action)
+    kind === 'ended'
+      ? pattern.event === kind
+      : (pattern.event === kind || pattern.event === 'request') && pattern.actions.has(action)
 
   function match(pattern, event, bound) {
     if (!isAbout(pattern, event)) return undefined
@@ -67,7 +69,8 @@ export function plainRule(rule, policy, account) {
     /** The matches by which the latest event added less than nothing to a total that is not signed. */
     negatives(matches, latest) {
       const added = matches.filter((each) => each.addedBy === latest && !rule.totals[each.of - 2].signed)
-      const rivals = ({ of, values }) => added.filter((each) => each.of === of && agree(each.values, values, rule.totals[of - 2].per))
+      const rivals = ({ of, values }) =>
+        added.filter((each) => each.of === of && agree(each.values, values, rule.totals[of - 2].per))
       return added.filter((each) => rivals(each).every(({ amount }) => amount < 0))
     },
 
@@ -89,8 +92,9 @@ export function plainRule(rule, policy, account) {
         }
         return [{ ...next, key: `${of} ${next.stage} ${keyOf(values)} ${next.until} ${next.amount}` }]
       })
-      const kept = matches.filter(({ of, stage, values, until }) =>
-        event.now < until && sequences[of].gaps[stage].every((pattern) => !match(pattern, event, values)),
+      const kept = matches.filter(
+        ({ of, stage, values, until }) =>
+          event.now < until && sequences[of].gaps[stage].every((pattern) => !match(pattern, event, values)),
       )
       if (advanced.length === 0 && kept.length === matches.length) return matches
       return [...new Map([...kept, ...advanced].map((each) => [`${each.key ?? each.of} ${each.event}`, each])).values()]

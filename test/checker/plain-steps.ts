@@ -12,7 +12,10 @@ import { plainRule } from './plain-rules.ts'
 
 /** Every way to take one value for each name. */
 export const combinations = (lists) =>
-  lists.reduce((all, [name, values]) => all.flatMap((some) => values.map((value) => ({ ...some, [name]: value }))), [{}])
+  lists.reduce(
+    (all, [name, values]) => all.flatMap((some) => values.map((value) => ({ ...some, [name]: value }))),
+    [{}],
+  )
 
 const named = (fields, values) => Object.fromEntries(values.map((value, i) => [fields[i].name, value]))
 const overflowed = ({ message }) => message.endsWith('out of range')
@@ -28,7 +31,12 @@ export function plainSteps(files, earlierFiles, allValues = false) {
   const context = []
   for (const [slot, [first]] of scenario.context) context[slot] = first
   const matches = rules.map(({ start }) => start)
-  const circumstancesOf = ({ now, context, opened }) => ({ now, context, secrets: plainSecrets, newSession: `s${opened + 1}` })
+  const circumstancesOf = ({ now, context, opened }) => ({
+    now,
+    context,
+    secrets: plainSecrets,
+    newSession: `s${opened + 1}`,
+  })
   const ended = ({ now, context }, { id, user }) => ({ now, context, kind: 'ended', user, session: id })
 
   /** A rule's expression need not evaluate where the request got what the rule could demand. */
@@ -99,7 +107,9 @@ export function plainSteps(files, earlierFiles, allValues = false) {
     if (!outcome.judged) {
       const onlyDenies = allValues && error && overflowed(error) && outcome.account === state.account
       if (error && !onlyDenies) return { step, shown: ['error'] }
-      const shown = rules.flatMap((each, i) => (each.rule.expects === 'allow' ? judge(each, state.matches[i], event, true) : []))
+      const shown = rules.flatMap((each, i) =>
+        each.rule.expects === 'allow' ? judge(each, state.matches[i], event, true) : [],
+      )
       return { step, shown, event }
     }
     const after = { ...state, account: outcome.account, opened: state.opened + (outcome.session ? 1 : 0) }

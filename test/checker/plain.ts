@@ -14,7 +14,10 @@ export function plainChecker(files, earlierFiles?) {
     combinations(
       bundle.policy.actions
         .get(action)
-        .request.map(({ name, type, initial }) => [name, (params.get(name) ?? [initial]).map((value) => showTestValue(value, type))]),
+        .request.map(({ name, type, initial }) => [
+          name,
+          (params.get(name) ?? [initial]).map((value) => showTestValue(value, type)),
+        ]),
     ),
   )
 
@@ -48,7 +51,8 @@ export function plainChecker(files, earlierFiles?) {
     }
   }
 
-  const keyOfState = (state) => `${plain.keyOf(state)} ${keyOf(state.context)} ${state.now} ${state.jumps} ${state.counts}`
+  const keyOfState = (state) =>
+    `${plain.keyOf(state)} ${keyOf(state.context)} ${state.now} ${state.jumps} ${state.counts}`
 
   return {
     bundle,

@@ -3,7 +3,6 @@
 import assert from 'node:assert/strict'
 import { check } from '../../shared/checker/check.ts'
 import { firstRelease } from '../../shared/checker/plan/plan.ts'
-import { dice } from './generate-dice.ts'
 import { keyOfChange, lengthOf, plainEnumerator } from './plain-all.ts'
 
 const budget = 2000
@@ -21,15 +20,19 @@ function findingsIn({ rules, errors }) {
 }
 
 function replayAll(report, plain, seen) {
-  const warnings = report.warnings.flatMap(({ message, example }) => (example ? [[`refused ${/rule \W?(\w+)/.exec(message)[1]}`, example]] : []))
+  const warnings = report.warnings.flatMap(({ message, example }) =>
+    example ? [[`refused ${/rule \W?(\w+)/.exec(message)[1]}`, example]] : [],
+  )
   for (const [finding, example] of [...findingsIn(report), ...warnings]) {
     const { shown, totals } = plain.replay(example)
     const [kind, id] = finding.split(' ')
     if (shown.includes(`overflowing ${id}`)) continue
     assert.ok(shown.includes(finding), `the example of "${finding}" shows only: ${shown}`)
     seen.add(kind)
-    for (const each of ['expire', 'wait', 'context', 'switch']) if (example.steps.some((step) => each in step)) seen.add(each)
-    if (kind === 'error' || kind === 'failing' || plain.bundle.rules.find((rule) => rule.id === id).totals.length === 0) continue
+    for (const each of ['expire', 'wait', 'context', 'switch'])
+      if (example.steps.some((step) => each in step)) seen.add(each)
+    if (kind === 'error' || kind === 'failing' || plain.bundle.rules.find((rule) => rule.id === id).totals.length === 0)
+      continue
     const [given, ...right] = [example.totals, ...totals(finding)].map((each) => JSON.stringify(each))
     assert.ok(right.includes(given) || /\d{16}/.test(given), `"${finding}" has the totals ${given}, and not ${right}`)
     seen.add('totals')
@@ -43,7 +46,12 @@ function replayAll(report, plain, seen) {
 /** The search is done with a rule once that is broken or fails, so what else it would show of the rule may go unsaid. */
 function isSuperseded(finding, findings, length = Infinity) {
   const [, id] = finding.split(' ')
-  return findings.some(([other, example]) => other !== finding && [`violated ${id}`, `failing ${id}`].includes(other) && (example.mayBeShorter || lengthOf(example) <= length))
+  return findings.some(
+    ([other, example]) =>
+      other !== finding &&
+      [`violated ${id}`, `failing ${id}`].includes(other) &&
+      (example.mayBeShorter || lengthOf(example) <= length),
+  )
 }
 
 const isFailure = (finding) => /^(violated|failing|negative|error)/.test(finding)
@@ -60,7 +68,8 @@ function compareLengths(report, { found, depth }, domain, exact, seen) {
   const explored = Math.min(...report.parts.map(({ stopped }) => stopped?.depth ?? Infinity))
   for (const [finding, length] of found) {
     const isReported = findings.some(([other]) => other === finding) || isSuperseded(finding, findings)
-    if (isFailure(finding) && explored < Infinity && length <= explored) assert.ok(isReported, `"${finding}" is missed before the stop`)
+    if (isFailure(finding) && explored < Infinity && length <= explored)
+      assert.ok(isReported, `"${finding}" is missed before the stop`)
   }
   for (const finding of new Set(findings.map(([finding]) => finding))) {
     const examples = findings.flatMap(([other, example]) => (other === finding ? [example] : []))
@@ -68,7 +77,8 @@ function compareLengths(report, { found, depth }, domain, exact, seen) {
     const [length, plainLength] = [lengthOf(example), found.get(finding) ?? Infinity]
     const message = `"${finding}" takes ${length} steps, and ${plainLength} by enumeration`
     if (example.mayBeShorter) seen.add('may be shorter')
-    else if (!isSuperseded(finding, findings, plainLength) && (finding !== 'error' || plainLength <= explored)) assert.ok(length <= plainLength, message)
+    else if (!isSuperseded(finding, findings, plainLength) && (finding !== 'error' || plainLength <= explored))
+      assert.ok(length <= plainLength, message)
     if (!exact || length > depth || needsMoreStrings(example, domain)) continue
     assert.ok(length >= plainLength, message)
     seen.add(length >= 4 ? 'long' : 'short')
@@ -80,7 +90,10 @@ function compareClaims(report, found, foundAlone) {
   const findings = findingsIn(report)
   for (const [finding, length] of found) {
     if (!isFailure(finding) || isSuperseded(finding, findings)) continue
-    assert.ok(findings.some(([other]) => other === finding), `"${finding}" in ${length} steps is missed, within: ${report.scenarios[0].covers.summary}`)
+    assert.ok(
+      findings.some(([other]) => other === finding),
+      `"${finding}" in ${length} steps is missed, within: ${report.scenarios[0].covers.summary}`,
+    )
   }
   for (const action of report.neverAllowed) assert.ok(!foundAlone.has(`allowed ${action}`), `${action} can be allowed`)
   for (const { id, neverAppliesTo } of report.rules.filter(({ status }) => status === 'unexercised')) {
@@ -97,10 +110,15 @@ function compareVerdicts(report, { bundle }, found, seen) {
     return found.has(`exercised ${id}`) && !missed ? 'holds' : 'unexercised'
   })
   const neverAllowed = [...bundle.policy.actions.keys()].filter((action) => !found.has(`allowed ${action}`))
-  const passes = statuses.every((status) => status === 'holds') && neverAllowed.length === 0 && ![...found.keys()].some(isFailure)
+  const passes =
+    statuses.every((status) => status === 'holds') && neverAllowed.length === 0 && ![...found.keys()].some(isFailure)
   assert.equal(report.verdict, passes ? 'passed' : 'failed')
   assert.deepEqual(report.neverAllowed, neverAllowed)
-  if (![...found.keys()].some((finding) => finding.startsWith('failing'))) assert.deepEqual(report.rules.map(({ status }) => status), statuses)
+  if (![...found.keys()].some((finding) => finding.startsWith('failing')))
+    assert.deepEqual(
+      report.rules.map(({ status }) => status),
+      statuses,
+    )
   seen.add(`both ${report.verdict}`)
 }
 
@@ -119,16 +137,22 @@ function together(searches) {
   return { found: new Map(entries), depth: Math.min(...searches.map(({ depth }) => depth)) }
 }
 
-export async function compareWithEnumeration({ files, earlier, domain }, seed: number, upgrading: boolean, seen: Set<string>) {
-  // Small budgets make the searches within bounds do the work.
-  const stretch = dice(seed + 0x2000000).pick(4, 12, 30, 80, 200, 500)
+export async function compareWithEnumeration(
+  { files, earlier, domain },
+  { stretch, upgrading = false },
+  seen: Set<string>,
+) {
   const limits = { states: 400, statesAfterFailure: Infinity, stretch }
   const active = upgrading ? firstRelease(earlier, true) : undefined
   const report = await check({ files, active, allValues: true }, { limits })
   const plain = plainEnumerator(files, upgrading ? earlier : undefined)
   assert.ok(!report.parts.some(({ stopped }) => stopped?.limit === 'arithmetic'), 'a finding was not confirmed')
   replayAll(report, plain, seen)
-  for (const each of [report.verdict, ...report.rules.map(({ status, neverAppliesTo }) => (neverAppliesTo ? 'misses an action' : status))]) seen.add(each)
+  for (const each of [
+    report.verdict,
+    ...report.rules.map(({ status, neverAppliesTo }) => (neverAppliesTo ? 'misses an action' : status)),
+  ])
+    seen.add(each)
 
   // A search that ended early claims nothing, and does not say what it sampled.
   const [{ covers: claimed }] = report.scenarios
@@ -145,9 +169,12 @@ export async function compareWithEnumeration({ files, earlier, domain }, seed: n
 
   const bounds = ['times', 'deniedTimes', 'newValues'].filter((key) => covers.requests.some((each) => key in each))
   if (/new value/.test(covers.summary)) bounds.push('newValues')
-  for (const each of [...bounds, covers.instants && 'instants', covers.sampled.length > 0 && 'sampled'].filter(Boolean)) seen.add(each)
+  for (const each of [...bounds, covers.instants && 'instants', covers.sampled.length > 0 && 'sampled'].filter(Boolean))
+    seen.add(each)
   const claims = bounds.length > 0 ? search(true) : unbounded
   compareClaims(report, together(claims).found, claims[0].found)
-  if (report.verdict === 'passed' && [...together(unbounded).found.keys()].some(isFailure)) seen.add('broken beyond the bounds')
-  if (exact && !upgrading && bounds.length === 0 && unbounded[0].depth === Infinity) compareVerdicts(report, plain, unbounded[0].found, seen)
+  if (report.verdict === 'passed' && [...together(unbounded).found.keys()].some(isFailure))
+    seen.add('broken beyond the bounds')
+  if (exact && !upgrading && bounds.length === 0 && unbounded[0].depth === Infinity)
+    compareVerdicts(report, plain, unbounded[0].found, seen)
 }

@@ -72,7 +72,9 @@ async function compare({ files }, seen) {
   const search = checker.search(plainStates)
   compareLengths(report, checker, [search], seen)
   compareVerdicts(report, checker, search, seen)
-  const users = report.rules.map(({ counterexample }) => new Set(counterexample?.steps.flatMap(({ user }) => user ?? [])))
+  const users = report.rules.map(
+    ({ counterexample }) => new Set(counterexample?.steps.flatMap(({ user }) => user ?? [])),
+  )
   if (checker.bundle.scenarios[0].account.users.size > 2 && users.some(({ size }) => size > 1)) seen.add('like users')
 }
 
@@ -83,7 +85,9 @@ test('verdicts and counterexample lengths are those of the plain checker', { tim
 })
 
 test('so are they with maps, records, secrets, strings and arithmetic', { timeout }, async () => {
-  const seen = await forEachSeed(seeds.slice(0, seeds.length / 2), compare, (seed) => ({ files: generateValues(seed, false).listed }))
+  const seen = await forEachSeed(seeds.slice(0, seeds.length / 2), compare, (seed) => ({
+    files: generateValues(seed, false).listed,
+  }))
   expect(seen).toEqual(expect.arrayContaining(['holds', 'violated', 'unexercised', 'like users']))
 })
 
