@@ -194,6 +194,7 @@ export function plainEnumerator(files, earlierFiles?) {
       state.context = withContext([], start?.context ?? {})
       const states = [state]
       let taken
+      const overflowing = []
       for (const step of steps) {
         assert.ok(state, 'the history goes on from a step that is no event')
         if ('wait' in step) {
@@ -212,6 +213,7 @@ export function plainEnumerator(files, earlierFiles?) {
               : request(state, step)
           assert.deepEqual(step, JSON.parse(JSON.stringify(taken.step)))
         }
+        overflowing.push(...(taken.shown ?? []).filter((each) => each.startsWith('overflowing')))
         state = taken.next
         states.push(state)
       }
@@ -230,7 +232,7 @@ export function plainEnumerator(files, earlierFiles?) {
           return rule.totals.map(({ name }, t) => ({ name, values: sums.map((each) => each[t]) }))
         })
       }
-      return { shown: taken.shown, totals }
+      return { shown: [...taken.shown, ...overflowing], totals }
     },
   }
 }

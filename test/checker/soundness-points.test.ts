@@ -8,7 +8,15 @@ import { compareWithEnumeration } from './soundness-compare.ts'
 const never = { deny: { action: 'ask' } }
 const ask = (condition: string, request = {}) => ({ request, require: { condition } })
 const inRange = (least: number, most: number) => `request.v >= ${least} && request.v <= ${most}`
-const params = { n: 'int', stage: 'int', seen: 'set<int>', last: 'string', who: 'set<string>', at: 'timestamp' }
+const params = {
+  n: 'int',
+  stage: 'int',
+  seen: 'set<int>',
+  last: 'string',
+  who: 'set<string>',
+  at: 'timestamp',
+  slips: 'map<Slip>',
+}
 
 /** Gives the kinds of case that it met. */
 async function compare({
@@ -21,6 +29,7 @@ async function compare({
   instants = standingStill,
 }) {
   const bundle = {
+    types: { Slip: { n: 'int', name: 'string' } },
     sessions,
     tasks: {
       t: {
@@ -108,6 +117,17 @@ test.each([
         ask: ask('task.n > 0 && task.last == string(task.n)'),
       },
       values: { k: ['', '7', 'n1'] },
+    },
+  ],
+  [
+    'a request sends the empty string that a new entry starts with',
+    'violated',
+    {
+      actions: {
+        put: { on_allow: "task.slips['a'].n = 1" },
+        ask: ask("'a' in task.slips && task.slips['a'].name == request.k", { k: 'string' }),
+      },
+      values: { k: ['', 'n1'] },
     },
   ],
   [
