@@ -35,6 +35,7 @@ export const access = {
   },
   activator: {
     GetItem: ['policy', 'version', 'running', 'active'],
+    Query: ['result'],
     PutItem: ['version', 'running', 'active'],
   },
 } as const satisfies Record<string, Access>

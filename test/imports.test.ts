@@ -20,7 +20,14 @@ const mayImport = {
     ...['functions/http', 'functions/decide', 'shared/bundle', 'shared/engine', 'shared/report', 'shared/store'],
     ...['type shared/checker', 'node', 'hono', 'zod', '@aws-sdk/client-sfn', '@aws-sdk/client-secrets-manager'],
   ],
-  'functions/pipeline': ['functions/http', 'shared/checker', 'shared/store', '@middy', 'type aws-lambda'],
+  'functions/pipeline': [
+    'functions/http',
+    'shared/engine',
+    'shared/checker',
+    'shared/store',
+    '@middy',
+    'type aws-lambda',
+  ],
   infra: ['shared/store', 'type functions/http', 'node', 'aws-cdk-lib', 'constructs', 'cdk-nag'],
   client: ['type hono'],
   cli: [

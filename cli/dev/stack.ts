@@ -32,7 +32,7 @@ export async function startStack(settings: StackSettings): Promise<Stack> {
   const table = openTable('pathwarden', dynamodb)
   const telemetry = logLines(log)
   const services = createServices({ ...rest, table, telemetry })
-  const tasks = new TaskProcesses({ table: table.name, endpoint: dynamodb }, log)
+  const tasks = new TaskProcesses({ table: table.name, endpoint: dynamodb }, log, rest.now)
   const pipeline = new Executions(table, tasks, telemetry.log, maxStates)
   const functions = {
     decide: decideHandler(services),

@@ -15,6 +15,12 @@ export interface TaskSettings {
   readonly endpoint: string
 }
 
+export interface TaskCall {
+  readonly event: unknown
+  /** The platform's time, where it has a clock of its own. */
+  readonly time?: number
+}
+
 export type TaskReply = { readonly result: unknown } | { readonly error: { name: string; message: string } }
 
 const heapMegabytes = Math.ceil((checkLimits.memoryBytes * 1.5) / 2 ** 20)
@@ -24,18 +30,20 @@ const lowestPriority = 19
 export class TaskProcesses {
   readonly #settings: TaskSettings
   readonly #log: (line: string) => void
+  readonly #now: (() => number) | undefined
   readonly #idle = new Map<ChildProcess, NodeJS.Timeout>()
 
-  constructor(settings: TaskSettings, log: (line: string) => void) {
+  constructor(settings: TaskSettings, log: (line: string) => void, now?: () => number) {
     this.#settings = settings
     this.#log = log
+    this.#now = now
   }
 
   /** Rejects as Step Functions would see it: with the handler's error, or with `Lambda.Unknown` if the process dies. */
   async invoke(event: unknown, signal: AbortSignal): Promise<unknown> {
     signal.throwIfAborted()
     const child = this.#takeIdle() ?? this.#start()
-    const reply = await exchange(child, event, signal)
+    const reply = await exchange(child, { event, time: this.#now?.() }, signal)
     if (signal.aborted) this.#end(child)
     else this.#rest(child)
     if ('error' in reply) throw namedError(reply.error.name, reply.error.message)
@@ -83,7 +91,7 @@ export class TaskProcesses {
   }
 }
 
-async function exchange(child: ChildProcess, event: unknown, signal: AbortSignal): Promise<TaskReply> {
+async function exchange(child: ChildProcess, call: TaskCall, signal: AbortSignal): Promise<TaskReply> {
   const kill = (): void => void child.kill('SIGKILL')
   signal.addEventListener('abort', kill)
   try {
@@ -96,7 +104,7 @@ async function exchange(child: ChildProcess, event: unknown, signal: AbortSignal
         child.off('exit', died).off('error', died)
         resolve(reply)
       })
-      child.send(event as object)
+      child.send(call)
     })
   } finally {
     signal.removeEventListener('abort', kill)

@@ -4,22 +4,24 @@ import type { Context } from 'aws-lambda'
 import { logLines } from '../../functions/http/services.ts'
 import { pipelineHandler, type TaskEvent } from '../../functions/pipeline/tasks.ts'
 import { openTable } from '../../shared/store/table.ts'
-import type { TaskReply, TaskSettings } from './task-processes.ts'
+import type { TaskCall, TaskReply, TaskSettings } from './task-processes.ts'
 
-const { table, endpoint } = JSON.parse(process.argv[2]!) as TaskSettings
-const handler = pipelineHandler(openTable(table, endpoint), logLines(console.error).log)
+const settings = JSON.parse(process.argv[2]!) as TaskSettings
+const table = openTable(settings.table, settings.endpoint)
+const { log } = logLines(console.error)
 
-async function invoke(event: TaskEvent): Promise<TaskReply> {
+async function invoke({ event, time }: TaskCall): Promise<TaskReply> {
+  const handler = pipelineHandler(table, log, () => time ?? Date.now())
   try {
-    return { result: await handler(event, {} as Context) }
+    return { result: await handler(event as TaskEvent, {} as Context) }
   } catch (error) {
     const { name, message } = error instanceof Error ? error : new Error(String(error))
     return { error: { name, message } }
   }
 }
 
-process.on('message', async (event: TaskEvent) => {
-  process.send?.(await invoke(event))
+process.on('message', async (call: TaskCall) => {
+  process.send?.(await invoke(call))
 })
 
 // However the platform's process ends, a check does not outlive it.

@@ -86,7 +86,7 @@ export class Decision {
     const { ref, keyId, body, keyed } = this.#asked
     const { policies, accounts } = this.#services
     const { user, action, params, dryRun } = body
-    const { policy, version, activation, context } = await policies.recent(ref, record.activation)
+    const { policy, version, activation, lapsed, context } = await policies.recent(ref, record.activation)
     const session = body.session === undefined ? undefined : sessionName(body.session)
     const request = readRequest(policy, { user, action, session, params })
     const { takesSecret } = request.action
@@ -105,7 +105,8 @@ export class Decision {
     const newSession = sessionId && sessionName(sessionId)
     const { value, comparisons } = await this.#secrets.run(deadline, (secrets) => {
       const now = accounts.timeFor(record)
-      return { now, outcome: decide(policy, account, request, { now, context: context.slots, secrets, newSession }) }
+      const circumstances = { now, context: context.slots, lapsed, secrets, newSession }
+      return { now, outcome: decide(policy, account, request, circumstances) }
     })
     const { now, outcome } = value
     const ruling = rulingOf(request, outcome)
@@ -130,7 +131,7 @@ export class Decision {
       ...ruling,
       error,
       opened: outcome.session,
-      expired: outcome.expired.length > 0 ? outcome.expired.map((each) => each.id) : undefined,
+      ...(outcome.expired.length > 0 && { expired: outcome.expired.map((each) => each.id), lapsed }),
       receipt: keyed && (await keyed.issue(takesSecret, deadline)).receipt,
     }
     return {

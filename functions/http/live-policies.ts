@@ -2,7 +2,7 @@
 
 import { shown } from '../../shared/bundle/mistakes.ts'
 import type { JsonObject } from '../../shared/bundle/value.ts'
-import type { Slots } from '../../shared/engine/account.ts'
+import type { Lapsed, Slots } from '../../shared/engine/account.ts'
 import { loadContext, showContext } from '../../shared/engine/context.ts'
 import { loadPolicy, type Policy } from '../../shared/engine/policy.ts'
 import { platformLimits } from '../../shared/limits.ts'
@@ -31,6 +31,7 @@ interface Compiled {
 export interface LivePolicy extends Compiled {
   readonly version: number
   readonly activation: number
+  readonly lapsed?: Lapsed
   readonly context: LiveContext
 }
 
@@ -69,13 +70,13 @@ export class LivePolicies {
   async #load(ref: PolicyRef): Promise<LivePolicy | undefined> {
     const active = await readActivation(this.#table, ref)
     if (!active) return undefined
-    const { version, activation } = active
+    const { version, activation, lapsed } = active
     const { policy, weight } = (await this.#compiled.get(`${cacheKey(ref)}#${activation}`, async () => {
       const stored = await readActivePolicy(this.#table, ref, active)
       return { policy: loadPolicy(stored), weight: Math.ceil(JSON.stringify(stored).length / cachedPolicyText) }
     }))!
     if (policy.model.context.length === 0) {
-      return { policy, weight, version, activation, context: { revision: 0, stored: {}, slots: [], seen: {} } }
+      return { policy, weight, version, activation, lapsed, context: { revision: 0, stored: {}, slots: [], seen: {} } }
     }
     const { revision = 0, stored = {}, activation: setUnder = 0 } = (await readContext(this.#table, ref)) ?? {}
     // Set between the two reads, it may have names that this version does not know.
@@ -88,6 +89,7 @@ export class LivePolicies {
       weight,
       version,
       activation,
+      lapsed,
       context: { revision, stored, slots: loadContext(policy, stored), seen },
     }
   }

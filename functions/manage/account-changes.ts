@@ -72,7 +72,7 @@ export async function editAccount(
     requireMatch(request, record.revision)
     const now = accounts.timeFor(record)
     const { value } = await hashes.run(deadline, (secrets) =>
-      editor(account, live, { now, context: live.context.slots, secrets, newSession: '' }),
+      editor(account, live, { now, context: live.context.slots, lapsed: live.lapsed, secrets, newSession: '' }),
     )
     return attemptOf(record, live, { id, time: now, key }, value)
   })

@@ -1,5 +1,6 @@
 import { z } from 'zod'
 import { showTimestamp } from '../../shared/bundle/time.ts'
+import type { Lapsed } from '../../shared/engine/account.ts'
 import type { Entry } from '../../shared/store/journal.ts'
 import { ordinal } from '../../shared/store/layout.ts'
 import { Problem } from '../http/problem.ts'
@@ -38,6 +39,10 @@ const entry = z
       ...ruling,
       opened: session.optional(),
       expired: z.array(session).optional(),
+      lapsed: z
+        .object({ openedAt: timestamp.optional(), usedAt: timestamp.optional() })
+        .optional()
+        .describe('Beside `expired`: earlier versions had ended the sessions opened, or last used, by these times.'),
     }),
     stamp.extend({ kind: z.literal('create'), account: values }),
     stamp.extend({ kind: z.literal('patch'), patch: values, ...evaluation }),
@@ -46,7 +51,14 @@ const entry = z
   ])
   .meta({ id: 'JournalEntry', description: 'One change to an account. Every secret is an empty string.' })
 
-const showEntry = (stored: Entry): object => ({ ...stored, time: showTimestamp(stored.time), receipt: undefined })
+/** A very long limit reaches back past any year that can be written. No session is older than 1970. */
+const showLapsed = (lapsed: Lapsed): object =>
+  Object.fromEntries(Object.entries(lapsed).map(([name, time]) => [name, showTimestamp(Math.max(0, time))]))
+
+function showEntry(stored: Entry): object {
+  const lapsed = stored.kind === 'decision' && stored.lapsed ? showLapsed(stored.lapsed) : undefined
+  return { ...stored, time: showTimestamp(stored.time), lapsed, receipt: undefined }
+}
 
 export function journalRoute({ accounts }: Services): Route {
   return route(

@@ -1,7 +1,11 @@
 /** The steps that end a check, one of which may activate its version. Each can run twice without harm. */
 
+import type { Lapsed } from '../../shared/engine/account.ts'
+import { loadPolicy } from '../../shared/engine/policy.ts'
+import { lapsedAfter } from '../../shared/engine/session-limits.ts'
 import { platformLimits } from '../../shared/limits.ts'
-import { type Activation, activate } from '../../shared/store/activations.ts'
+import { type Activation, activate, readActivation } from '../../shared/store/activations.ts'
+import { readBlob } from '../../shared/store/blobs.ts'
 import { type CheckRef, endCheck, readChecked } from '../../shared/store/checks.ts'
 import { readSettings } from '../../shared/store/policies.ts'
 import type { Table } from '../../shared/store/table.ts'
@@ -22,6 +26,20 @@ async function mayGoLive(table: Table, ref: CheckRef, { check, uploadedBy }: Ver
   return isApproved || (await readSettings(table, ref))?.activation === 'automatic'
 }
 
+/** If the active version is no longer the one that `next` was checked against, `activate` refuses and this is not kept. */
+async function lapsedUnder(
+  table: Table,
+  ref: CheckRef,
+  next: Activation['policy'],
+  now: () => number,
+): Promise<Lapsed | undefined> {
+  const active = await readActivation(table, ref)
+  if (!active) return undefined
+  const modelOf = async (blob: Activation['policy']) => loadPolicy(await readBlob(table, 'result', ref, blob)).model
+  const [before, after] = await Promise.all([modelOf(active.policy), modelOf(next)])
+  return lapsedAfter(active.lapsed, before, after, Math.floor(now()))
+}
+
 function activationOf(
   stored: Version,
   { against, report }: Conclusion,
@@ -35,11 +53,13 @@ function activationOf(
 export async function settle(
   table: Table,
   { check, round, conclusion }: { check: CheckRef; round: number; conclusion: Conclusion },
+  now: () => number,
 ): Promise<Round> {
   const { verdict, report, passed } = conclusion
   const version = await readChecked(table, check)
   if (version && passed && (await mayGoLive(table, check, version))) {
-    const active = await activate(table, check, activationOf(version, conclusion, passed))
+    const lapsed = await lapsedUnder(table, check, passed.policy, now)
+    const active = await activate(table, check, { ...activationOf(version, conclusion, passed), lapsed })
     const wasOvertakenByOlder = (active?.version ?? 0) < check.version
     if (wasOvertakenByOlder && round < platformLimits.pipelineRounds) return { check, round: round + 1, again: true }
     if (wasOvertakenByOlder) {

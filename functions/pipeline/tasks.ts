@@ -24,7 +24,8 @@ export type TaskHandler = (event: TaskEvent, context: Context) => Promise<unknow
 const asStep = (event: TaskEvent): StepEvent =>
   'step' in event ? event : { step: 'fail', check: JSON.parse(event.input).check, error: event.status }
 
-export function pipelineHandler(table: Table, log: Telemetry['log']): TaskHandler {
+/** `now` is the clock that decisions go by. */
+export function pipelineHandler(table: Table, log: Telemetry['log'], now: () => number = Date.now): TaskHandler {
   return middy<TaskEvent, unknown>({ timeoutEarlyInMillis: 0 })
     .onError(({ event, error }) => {
       const { step, check } = asStep(event)
@@ -32,6 +33,6 @@ export function pipelineHandler(table: Table, log: Telemetry['log']): TaskHandle
     })
     .handler((given) => {
       const event = asStep(given)
-      return steps[event.step](table, event as never)
+      return steps[event.step](table, event as never, now)
     })
 }

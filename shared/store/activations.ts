@@ -5,6 +5,7 @@
 
 import type { Release } from '../checker/release.ts'
 import type { Report } from '../checker/report.ts'
+import type { Lapsed } from '../engine/account.ts'
 import type { StoredPolicy } from '../engine/policy.ts'
 import { type BlobRef, readBlob } from './blobs.ts'
 import {
@@ -30,6 +31,8 @@ export interface Activation {
   readonly approvedBy?: string
   readonly retire: readonly string[]
   readonly rollbackOf?: number
+  /** The sessions that earlier versions' limits have ended, by the platform's clock. */
+  readonly lapsed?: Lapsed
   /** What decides. It is apart from the release, so that deciding loads no rules or scenarios. */
   readonly policy: BlobRef<StoredPolicy>
   /** What the next version is checked against. */

@@ -4,6 +4,7 @@
  */
 
 import type { JsonObject } from '../bundle/value.ts'
+import type { Lapsed } from '../engine/account.ts'
 import { platformLimits } from '../limits.ts'
 import type { Item } from './item.ts'
 import { type AccountRef, expiryAt, ordinal, partition } from './layout.ts'
@@ -39,6 +40,8 @@ export interface DecisionChange extends Evaluation {
   readonly response?: JsonObject
   readonly opened?: string
   readonly expired?: readonly string[]
+  /** Beside `expired`, since the version's own limits may not account for it. */
+  readonly lapsed?: Lapsed
   readonly receipt?: Receipt
 }
 

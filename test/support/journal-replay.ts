@@ -19,7 +19,8 @@ export function replayJournal(entries, policyOf: (version: number) => any) {
     const comparisons = [...(entry.comparisons ?? [])]
     const secrets = { seal: () => 'sealed', matches: () => comparisons.shift() ?? assert.fail('too few comparisons') }
     const context = loadContext(policy, patchContext(policy, {}, entry.context ?? {}))
-    const at = { now: Date.parse(entry.time), context, secrets, newSession: entry.opened ?? '' }
+    const lapsed = Object.fromEntries(Object.entries(entry.lapsed ?? {}).map(([name, at]) => [name, Date.parse(at)]))
+    const at = { now: Date.parse(entry.time), context, lapsed, secrets, newSession: entry.opened ?? '' }
     if (entry.kind === 'create') account = createAccount(policy, entry.account, secrets)
     if (entry.kind === 'patch') account = patchAccount(policy, account, entry.patch, at)
     if (entry.kind === 'end-session') account = endSession(policy, account, entry.session, at)!.account
