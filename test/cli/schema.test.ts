@@ -31,6 +31,12 @@ test.each(bundles.flatMap(({ name }) => listBundleFiles(`policies/${name}`)))('i
   expect(validate.errors).toBeNull()
 })
 
+test('it accepts every key', () => {
+  expect(diagnose(JSON.parse(whole))).toEqual([])
+  validate(JSON.parse(whole))
+  expect(validate.errors).toBeNull()
+})
+
 test('it accepts each change of one value that the reader accepts', () => {
   const changed = paths
     .slice(1)
@@ -48,6 +54,23 @@ test.each([[undefined], [[]]])('with all values, it accepts %j as the requests, 
   expect(validate({ ...json, values: 'every' })).toBe(false)
 })
 
+test.each([
+  [['rules', 'one-order', 'totals', 'week', 'window'], '1h'],
+  [['rules', 'one-order', 'totals', 'week', 'calendar_month'], 'UTC'],
+  [['rules', 'one-order', 'totals', 'week', 'week_starts'], 'Sunday'],
+  [['rules', 'one-order', 'totals', 'week', 'less', 0, 'by'], undefined],
+  [['rules', 'one-order', 'totals', 'month', 'calendar_day'], 'UTC'],
+  [['rules', 'one-order', 'totals', 'month', 'week_starts'], 'sunday'],
+  [['rules', 'one-order', 'totals', 'month', 'held_for'], '1h'],
+  [['tasks', 'card', 'actions', 'reserve', 'description'], ' '],
+  [['tasks', 'card', 'actions', 'reserve', 'require', 'free', 'that'], undefined],
+  [['types', 'Item', 'cents', 'min'], '1'],
+])('at %j it refuses %j, as the reader does', (path, value) => {
+  const json = JSON.parse(JSON.stringify(withValue(path, value)))
+  expect(diagnose(json)).not.toEqual([])
+  expect(validate(json)).toBe(false)
+})
+
 test('it offers the keys that the reader takes, and no others', () => {
   const verbose = new Ajv({ allowUnionTypes: true, strictTypes: false, allErrors: true, verbose: true }).compile(schema)
   let compared = 0
@@ -55,7 +78,9 @@ test('it offers the keys that the reader takes, and no others', () => {
     const json = withValue([...path, 'zzzzzzzzzzzz'], 1)
     const help = diagnose(json).find(({ message }) => message.startsWith('unknown key'))?.help
     if (help === undefined) continue
-    const taken = [...help.matchAll(/`(\w+)`/g)].map(([, key]) => key).sort()
+    const listed = [...help.matchAll(/`(\w+)`/g)].map(([, key]) => key)
+    // An item of `less` is read as a pattern, and takes `by` in place of `within`.
+    const taken = listed.map((key) => (path.at(-2) === 'less' && key === 'within' ? 'by' : key)).sort()
     verbose(json)
     const offered = verbose.errors
       .filter((error) => error.params.additionalProperty === 'zzzzzzzzzzzz')
