@@ -8,7 +8,8 @@ import { exitCodes, print, printJson, remark, statusLine, styleFor } from '../te
 export const usage = `Usage: pathwarden audit BUNDLE [OPTIONS]
 
 Makes small changes to the policy, and lists those that change a decision and that no rule catches. It also lists rules
-that catch nothing that others miss, conditions that are never false, and bounds that no scenario comes near.
+that catch nothing that others miss, conditions that are never false, bounds that no scenario comes near, and secrets
+that can be guessed without end.
 To explain a finding, write \`# audit: WHY\` on its line, or alone on the line above.
 
   --all-values        try every value, as if the bundle said \`values: all\`

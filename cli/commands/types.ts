@@ -31,6 +31,7 @@ function declareAction(action: Action): string[] {
   const params = action.request.map(({ name, type, hasDefault }) => field(name, type, hasDefault))
   const response = action.respond.map(({ name, expression }) => field(name, expression.type))
   return [
+    ...(action.description === undefined ? [] : [`  ${docComment(action.description)}`]),
     `  ${propertyName(action.name)}: {`,
     `    session: '${action.session}'`,
     `    params: ${objectOf(params)}`,
@@ -38,6 +39,9 @@ function declareAction(action: Action): string[] {
     '  }',
   ]
 }
+
+/** The text can neither end the comment nor be a tag, some of which the compiler obeys. */
+const docComment = (text: string): string => `/** ${printable(text).replace(/(?<=\*)\/|@/g, '\\$&')} */`
 
 /** The type of a value's JSON form. */
 function typeOf(type: Type): string {

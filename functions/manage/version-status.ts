@@ -42,7 +42,16 @@ export const reportSchema = z
     verdict,
     values: z.enum(['listed', 'all']).optional().describe('Which values were tried. Where absent, those listed.'),
     warnings: z.array(z.looseObject({ kind: z.string(), message: z.string() })).optional(),
-    rules: z.array(z.looseObject({ id: z.string(), status: z.enum(['holds', 'violated', 'unexercised', 'unknown']) })),
+    rules: z.array(
+      z.looseObject({
+        id: z.string(),
+        status: z.enum(['holds', 'violated', 'unexercised', 'unknown']),
+        brokenAcrossUpgrade: z
+          .literal(true)
+          .optional()
+          .describe('It holds only on accounts that start under this version. A warning has the sequence.'),
+      }),
+    ),
     errors: z.array(z.looseObject({ message: z.string() })),
     neverAllowed: z.array(z.string()),
     scenarios: z.array(z.looseObject({ id: z.string(), states: z.int(), transitions: z.int() })),

@@ -5,10 +5,11 @@ import type { Style } from './style.ts'
 import { renderSteps } from './text.ts'
 import { changeMark, count, place } from './wording.ts'
 
-function findingBlock({ at, message, change, explained }: AuditFinding, style: Style): string {
+function findingBlock({ at, message, change, example, explained }: AuditFinding, style: Style): string {
   if (explained !== undefined)
     return `${style(`${place(at)}: ${message}`, 'faint')}\n  ${style(`Explained: ${explained}`, 'faint')}`
   const steps = change ? renderSteps(change.example, style, changeMark(change)) : []
+  if (example) steps.push(...renderSteps(example, style, 'the right guess is still allowed'))
   return [`${style(`${place(at)}:`, 'strong')} ${style(message, 'unsure')}`, ...steps].join('\n  ')
 }
 

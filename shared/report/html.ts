@@ -11,13 +11,17 @@ import * as words from './wording.ts'
 
 const verdicts = { passed: 'Passed', failed: 'Failed', inconclusive: 'Inconclusive' } as const
 
-const statuses: Record<RuleStatus, { label: string; meaning: string }> = {
+const statuses: Record<words.Standing, { label: string; meaning: string }> = {
   violated: { label: '✗ Violated', meaning: 'some sequence of requests breaks it' },
   unexercised: {
     label: '! Unexercised',
     meaning: 'no scenario puts it to the test, or none does for one of its actions',
   },
   unknown: { label: '? Unknown', meaning: 'the search ended, at a limit or after a failure, before it was settled' },
+  'broken-across-upgrade': {
+    label: '~ New accounts only',
+    meaning: 'it holds on accounts that start under this version, and is broken across the upgrade',
+  },
   holds: { label: '✓ Holds', meaning: 'no sequence of requests that the check covers breaks it' },
 }
 
@@ -49,9 +53,11 @@ ${partsSection(report.parts)}
 
 function header(report: Report, title: string): Markup {
   const unsettled = words.rulesWith(report, 'unknown').length
+  const broken = words.rulesBrokenAcross(report).length
   const warnings = report.warnings?.length ?? 0
   const figures = [
-    ['Rules that hold', `${words.rulesWith(report, 'holds').length} of ${report.rules.length}`],
+    ['Rules that hold', `${words.rulesWith(report, 'holds').length - broken} of ${report.rules.length}`],
+    ...(broken > 0 ? [['Broken across the upgrade', words.number(broken)]] : []),
     ...(unsettled > 0 ? [['Rules not settled', words.number(unsettled)]] : []),
     ...(warnings > 0 ? [['Warnings', markup`<a href="#warnings">${words.number(warnings)}</a>`]] : []),
     ['Scenarios', words.number(report.scenarios.length)],
@@ -102,7 +108,7 @@ function findingsSection(report: Report): Content {
 function warningsSection({ warnings = [], values }: Report): Content {
   const cards = warnings.map((warning) => {
     const body = markup`${helpLine(warning.help)}
-${warning.example && sequenceDiagram(warning.example, { mark: words.warningMark, tone: 'warned', values })}
+${warning.example && sequenceDiagram(warning.example, { mark: words.warningMark(warning), tone: 'warned', values })}
 ${warning.at && markup`<p class="source">at ${words.place(warning.at)}</p>`}`
     return finding('warned', words.warningTitle(warning), warning.message, body)
   })
@@ -148,14 +154,16 @@ ${error.at && markup`<p class="source">at ${words.place(error.at)}</p>`}`
 
 function rulesSection(rules: readonly RuleReport[]): Content {
   const rows = rules.map((rule, index) => {
-    const { label } = statuses[rule.status]
+    const standing = words.standingOf(rule)
+    const { label } = statuses[standing]
     const hasFinding = rule.status === 'violated' || rule.status === 'unexercised'
-    const status = hasFinding ? markup`<a href="#rule-${index}">${label}</a>` : label
-    return markup`<tr><td class="status ${rule.status}">${status}</td><td>${oneLine(rule.says)}</td>
+    const target = hasFinding ? `rule-${index}` : rule.brokenAcrossUpgrade && 'warnings'
+    const status = target ? markup`<a href="#${target}">${label}</a>` : label
+    return markup`<tr><td class="status ${standing}">${status}</td><td>${oneLine(rule.says)}</td>
 <td class="source"><code>${rule.id}</code> ${words.carriedFrom(rule)}</td></tr>\n`
   })
   const legend = Object.entries(statuses)
-    .filter(([status]) => rules.some((rule) => rule.status === status))
+    .filter(([status]) => rules.some((rule) => words.standingOf(rule) === status))
     .map(([, { label, meaning }]) => markup`<b>${label}</b>: ${meaning}. `)
   return (
     rules.length > 0 &&

@@ -7,7 +7,7 @@ import { type Markup, markup } from './markup.ts'
 import { oneLine } from './printable.ts'
 import { plain } from './style.ts'
 import { errorBlock, ruleBlock, stopBlock, warningBlock } from './text.ts'
-import { place, stoppedParts, verdictReason, whyNeverAllowed } from './wording.ts'
+import { holdsOnNewAccounts, place, stoppedParts, verdictReason, whyNeverAllowed } from './wording.ts'
 
 interface Case {
   readonly group: string
@@ -52,6 +52,9 @@ export function renderInvalidJunit(diagnostics: readonly Diagnostic[], title: st
 function ruleCase(rule: RuleReport): Case {
   const name = rule.carriedFrom === undefined ? rule.id : `${rule.id} (version ${rule.carriedFrom})`
   const passing = { group: 'rules', name, at: rule.at }
+  if (rule.brokenAcrossUpgrade) {
+    return { ...passing, problem: { kind: 'skipped', message: `The rule ${holdsOnNewAccounts}.`, lines: [] } }
+  }
   if (rule.status === 'holds') return passing
   if (rule.status === 'unknown') {
     return { ...passing, problem: { kind: 'skipped', message: 'The search ended before this was settled.', lines: [] } }

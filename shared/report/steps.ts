@@ -11,6 +11,7 @@ export type ToldStep =
       readonly request: string
       readonly allowed: boolean
       readonly answer: string
+      readonly description?: string
     }
   | { readonly kind: 'event'; readonly text: string }
 
@@ -35,11 +36,19 @@ export function tellRequest(step: RequestStep, opens: boolean): ToldStep & { kin
   const session = step.session === undefined || opens ? '' : ` in ${step.session}`
   const allowed = step.decision === 'allow'
   const answer = [allowed ? 'allowed' : `denied${step.reason === undefined ? '' : ` (${step.reason})`}`]
+  if (step.message !== undefined) answer[0] += `: ${step.message}`
   if (opens) answer.push(`opens ${step.session}`)
   const response = showFields(step.response ?? {})
   if (response !== '') answer.push(`returns ${response}`)
   const request = `${step.action}${params === '' ? '' : `(${params})`}${session}`
-  return { kind: 'request', user: step.user, request, allowed, answer: answer.join(', ') }
+  return {
+    kind: 'request',
+    user: step.user,
+    request,
+    allowed,
+    answer: answer.join(', '),
+    description: step.description,
+  }
 }
 
 export function tellEvent(step: Exclude<Step, RequestStep>): string {
@@ -47,6 +56,14 @@ export function tellEvent(step: Exclude<Step, RequestStep>): string {
   if ('wait' in step) return `the clock moves on by ${step.wait}, to ${step.now}`
   if ('context' in step) return `the context changes: ${showFields(step.context, ' = ')}`
   return 'the platform switches from the active version to the candidate'
+}
+
+/** What the actions among the steps are for, each once. */
+export function tellDescriptions(steps: readonly Step[]): string[] {
+  const described = steps.flatMap((step) =>
+    'action' in step && step.description ? `${step.action}: ${step.description}` : [],
+  )
+  return [...new Set(described)]
 }
 
 /** The scenario, with the clock and the context that it starts with. */

@@ -1,24 +1,17 @@
 /** The report for a terminal. The verdict comes last, where the eye lands. */
 
-import type {
-  Counterexample,
-  ErrorReport,
-  PartReport,
-  Report,
-  RuleReport,
-  RuleStatus,
-  Warning,
-} from '../checker/report.ts'
+import type { Counterexample, ErrorReport, PartReport, Report, RuleReport, Warning } from '../checker/report.ts'
 import { oneLine, printable } from './printable.ts'
 import { type Row, rowsOf } from './rows.ts'
-import { tellStart } from './steps.ts'
+import { tellDescriptions, tellStart } from './steps.ts'
 import type { Style, Tone } from './style.ts'
 import * as words from './wording.ts'
 
 type Block = string[]
 
-const statusMarks: Record<RuleStatus, [mark: string, tone: Tone]> = {
+const statusMarks: Record<words.Standing, [mark: string, tone: Tone]> = {
   holds: ['✓', 'good'],
+  'broken-across-upgrade': ['~', 'unsure'],
   violated: ['✗', 'bad'],
   unexercised: ['!', 'bad'],
   unknown: ['?', 'unsure'],
@@ -79,15 +72,17 @@ export function renderSteps(counterexample: Counterexample, style: Style, mark?:
   })
   if (mark !== undefined && lines.length > 0) lines.push(`${lines.pop()}  ${style(`← ${mark}`, 'bad')}`)
   const caveat = counterexample.mayBeShorter ? [style(words.mayBeShorter, 'faint')] : []
-  return [style(`${tellStart(counterexample)}:`), ...indent(lines), ...caveat]
+  const legend = tellDescriptions(counterexample.steps).map((line) => style(line, 'faint'))
+  return [style(`${tellStart(counterexample)}:`), ...indent([...lines, ...legend]), ...caveat]
 }
 
 function ruleList(rules: readonly RuleReport[], style: Style): Block {
   const width = Math.max(0, ...rules.map((rule) => rule.id.length))
   return rules.map((rule) => {
-    const [mark, tone] = statusMarks[rule.status]
+    const [mark, tone] = statusMarks[words.standingOf(rule)]
+    const status = rule.brokenAcrossUpgrade ? words.holdsOnNewAccounts : rule.status
     const carried = rule.carriedFrom === undefined ? '' : style(` (${words.carriedFrom(rule)})`, 'faint')
-    return `${style(mark, tone)} ${style(rule.id.padEnd(width))}  ${style(rule.status, tone)}${carried}`
+    return `${style(mark, tone)} ${style(rule.id.padEnd(width))}  ${style(status, tone)}${carried}`
   })
 }
 
@@ -111,8 +106,9 @@ export function errorBlock(error: ErrorReport, style: Style): Block {
   return [`${style(`✗ ${error.message}`, 'bad')}${origin}`, ...indent(lines)]
 }
 
-export function warningBlock({ message, help, at, example }: Warning, style: Style): Block {
-  const lines = example ? renderSteps(example, style, words.warningMark) : []
+export function warningBlock(warning: Warning, style: Style): Block {
+  const { message, help, at, example } = warning
+  const lines = example ? renderSteps(example, style, words.warningMark(warning)) : []
   if (help !== undefined) lines.push(`${style('help:', 'good')} ${style(help)}`)
   const origin = at ? ` ${style(`(${words.place(at)})`, 'faint')}` : ''
   return [`${style('warning:', 'unsure')} ${style(message)}${origin}`, ...indent(lines)]

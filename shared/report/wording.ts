@@ -25,12 +25,30 @@ export function rulesWith(report: Report, status: RuleStatus): RuleReport[] {
   return report.rules.filter((rule) => rule.status === status)
 }
 
+/** A rule's status, where one that holds only on new accounts is told apart. */
+export type Standing = RuleStatus | 'broken-across-upgrade'
+
+export const standingOf = (rule: RuleReport): Standing =>
+  rule.brokenAcrossUpgrade ? 'broken-across-upgrade' : rule.status
+
+export const holdsOnNewAccounts = 'holds on new accounts, but is broken across the upgrade'
+
+export const rulesBrokenAcross = (report: Report): RuleReport[] =>
+  report.rules.filter((rule) => rule.brokenAcrossUpgrade)
+
 export function totalStates(report: Report): number {
   return report.parts.reduce((sum, part) => sum + part.states, 0)
 }
 
 /** What follows "Passed:", "Failed:" or "Inconclusive:". */
 export function verdictReason(report: Report): string {
+  const broken = rulesBrokenAcross(report).map(({ id }) => id)
+  if (broken.length === 0) return ownReason(report)
+  const scope = report.verdict === 'passed' ? 'on accounts that start under this version, ' : ''
+  return `${scope}${ownReason(report)} Across the upgrade, ${count(broken.length, 'rule is', 'rules are')} broken: ${broken.join(', ')}.`
+}
+
+function ownReason(report: Report): string {
   if (report.verdict === 'passed') {
     const rules = report.rules.length === 1 ? 'the rule holds' : `all ${report.rules.length} rules hold`
     if (report.values !== 'all') return `${rules} in every sequence of requests that the scenarios describe.`
@@ -65,8 +83,8 @@ export function closingWords(report: Report): string {
 }
 
 /** What is wrong with the last step of a rule's counterexample. */
-export function offence(rule: RuleReport): string {
-  return `the rule says this must be ${rule.expects === 'allow' ? 'allowed' : 'denied'}`
+export function offence({ expects }: Pick<RuleReport, 'expects'>): string {
+  return `the rule says this must be ${expects === 'allow' ? 'allowed' : 'denied'}`
 }
 
 type ErrorKind = NonNullable<ErrorReport['kind']> | 'evaluation' | 'refusal'
@@ -102,8 +120,8 @@ const warningTitles: Record<Warning['kind'], string> = {
 export const warningTitle = ({ kind }: Warning): string =>
   `Warning: ${Object.hasOwn(warningTitles, kind) ? warningTitles[kind] : kind}`
 
-/** Beside the last step of a warning's example. */
-export const warningMark = 'the rule says this must be allowed'
+/** Beside the last step of a warning's example. Reports stored without `expects` have examples of one kind only. */
+export const warningMark = ({ expects = 'allow' }: Warning): string => offence({ expects })
 
 export function whyUnexercised(rule: RuleReport): string {
   const missed = rule.neverAppliesTo ?? []

@@ -65,3 +65,17 @@ test('with the types, a wrong action, parameter or response field does not compi
   const refused = new Set(stdout.match(/^\S.*?[(,]\d+/gm))
   expect([...refused]).toEqual(wrong.map((_, index) => `use.ts(${head.length + right.length + index + 1}`))
 })
+
+test('`types` gives a list its items, and a description as a comment that it cannot leave', async () => {
+  const description = JSON.stringify('@ts-expect-error Pays. */ evil: 1 /* **/\u202e')
+  const text = readFileSync('test/fixtures/every-key.yaml', 'utf8').replace(
+    'Holds the price of some items.',
+    description,
+  )
+  const { stdout } = await workspace({ 'p.yaml': text }).run('types p.yaml')
+  expect(stdout).toContain(String.raw`
+  /** \@ts-expect-error Pays. *\/ evil: 1 /* **\/\u202e */
+  reserve: {
+    session: 'none'
+    params: { items: ReadonlyArray<{ cents: number }> }`)
+})

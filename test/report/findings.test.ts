@@ -1,12 +1,13 @@
 /** Warnings, and what a check of all values has to say, in each format. `formats.test.ts` opens the page. */
 
 import { expect, test } from 'vitest'
+import { renderAudit } from '../../shared/report/audit.ts'
 import { renderAnnotations } from '../../shared/report/github.ts'
 import { renderHtml } from '../../shared/report/html.ts'
 import { renderJunit } from '../../shared/report/junit.ts'
 import { colours, plain } from '../../shared/report/style.ts'
 import { renderText } from '../../shared/report/text.ts'
-import { everyField, part, pay, report, scenario, violated, wait } from '../support/hand-reports.ts'
+import { at, everyField, part, pay, repeated, report, scenario, violated, wait } from '../support/hand-reports.ts'
 
 const text = (report, options?) => renderText(report, plain, options)
 const closing = (report) => text(report).split('\n').at(-1)
@@ -129,4 +130,49 @@ test("a tenant's text is neither markup nor control in any of the new fields", (
     for (const line of format.split('\n')) expect(line).not.toMatch(/[\p{Cc}\u202e]|^\s*::error::forged/u)
   }
   for (const format of [html, junit]) expect(format).not.toMatch(/<img|]]>/)
+})
+
+test('a rule that is broken across the upgrade is never said simply to hold', () => {
+  const [limit, other] = report().rules
+  const example = { scenario: 's', steps: [pay(1), { switch: 'candidate' }, pay(2)] }
+  const upgraded = report({
+    values: 'all',
+    rules: [{ ...limit, brokenAcrossUpgrade: true }, other],
+    warnings: [{ kind: 'broken-across-upgrade', message: 'the new rule `limit` is broken', expects: 'deny', example }],
+  })
+  const [terminal, html, junit, github] = formats(upgraded)
+  expect(terminal).toMatch(/^~ limit {2}holds on new accounts, but is broken across the upgrade\n✓ other {2}holds\n/)
+  expect(closing(upgraded)).toBe(
+    `${allPass.replace('all', 'on accounts that start under this version, all')} Across the upgrade, 1 rule is broken: limit. There is 1 warning.`,
+  )
+  expect(html).toMatch(/1 rule is broken: limit.*Rules that hold<\/dt><dd>1 of 2.*"#warnings">~ New accounts only/s)
+  expect(junit).toMatch(
+    /failures="0" errors="0" skipped="1".*name="limit"[^>]*>\s*<skipped message="The rule holds on new/s,
+  )
+  expect(github).toMatch(/^::warning title=Warning%3A a new rule is broken across the upgrade::/)
+  for (const format of formats(upgraded)) expect(format).toContain('the rule says this must be denied')
+})
+
+test("an action's description and a denial's message are shown, as text", () => {
+  const [description, message] = ['Pays <b>now</b>.\u001b[2J', 'Not <i>approved</i>.\u202e']
+  const steps = [pay(1, { description }), pay(2, { description, decision: 'deny', reason: 'approved', message })]
+  const actions = [{ name: 'pay', description, clearance: 0, session: 'none', conditions: [], path: ['pay'] }]
+  const [terminal, html] = formats(violated({ steps }, { workflows: [{ task: 't', actions }] }))
+  expect(terminal).toMatch(
+    / {2}denied \(approved\): Not <i>approved<\/i>.\\u202e {2}←.*\n {4}pay: Pays <b>now<\/b>.\\u001b\[2J\n\n/,
+  )
+  expect(html).toContain('denied (approved): Not &lt;i&gt;approved&lt;/i&gt;.\\u202e')
+  expect(html.split('id="workflows"')).toEqual(
+    Array(2).fill(expect.stringContaining('Pays &lt;b&gt;now&lt;/b&gt;.\\u001b')),
+  )
+})
+
+test("an audit shows a finding's example folded, unless the finding is explained", () => {
+  const steps = [...repeated(20, () => pay(1, { decision: 'deny', reason: 'pin' })), pay(2)]
+  const finding = { kind: 'endless-guessing', at, message: 'it can be guessed', example: { scenario: 's', steps } }
+  const audit = (finding) => renderAudit({ tried: 1, caught: 1, findings: [finding] }, plain)
+  expect(audit(finding)).toContain(`     … 18 more steps (2–19) like step 1
+    20. ann  pay(amount: 1)  denied (pin)
+    21. ann  pay(amount: 2)  allowed  ← the right guess is still allowed`)
+  expect(audit({ ...finding, explained: 'the gateway counts' })).not.toContain('ann')
 })

@@ -66,6 +66,6 @@ function row(step: Exclude<Row, { kind: 'fold' }>, users: readonly string[], mar
   const note = mark !== undefined && markup`<strong class="mark">${mark}</strong>`
   if (step.kind === 'event') return markup`<div class="event"><span>${step.text}</span>${totals(step)}${note}</div>`
   return markup`<div class="exchange" style="grid-column-start: ${firstLane + users.indexOf(step.user)}">
-<p class="request"><span><b>${step.user}</b> <code>${step.request}</code></span></p>
+<p class="request"><span><b>${step.user}</b> <code>${step.request}</code></span>${step.description !== undefined && markup` <small>${step.description}</small>`}</p>
 <p class="answer ${step.allowed ? 'allowed' : 'denied'}">${note}<span>${step.answer}</span>${totals(step)}</p></div>`
 }

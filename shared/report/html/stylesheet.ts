@@ -30,7 +30,7 @@ code { font: .88em ui-monospace, SFMono-Regular, Menlo, Consolas, "DejaVu Sans M
 summary { cursor: pointer; color: var(--accent); margin-bottom: .5rem; }
 .passed, .holds, .allowed { --tone: var(--good); --wash: var(--good-wash); }
 .failed, .violated, .unexercised { --tone: var(--bad); --wash: var(--bad-wash); }
-.inconclusive, .warned, .unknown, .denied { --tone: var(--unsure); --wash: var(--unsure-wash); }
+.inconclusive, .warned, .unknown, .broken-across-upgrade, .denied { --tone: var(--unsure); --wash: var(--unsure-wash); }
 .changed { --tone: var(--accent); --wash: var(--accent-wash); }
 .kicker { color: var(--tone, var(--faint)); font-size: .85rem; font-weight: 600; }
 .lead { color: var(--faint); font-size: .92rem; margin-bottom: .75rem; break-after: avoid; break-inside: avoid; }
@@ -85,6 +85,7 @@ th { color: var(--faint); font-size: .8rem; border-top: 0; }
 .exchange { grid-column-end: -2; margin-left: 2px; font-size: .9rem; }
 .exchange p { position: relative; padding: .1rem .9rem; }
 .request { border-bottom: 2px solid var(--ink); }
+.request small { display: block; color: var(--faint); }
 .request b { color: var(--faint); font-weight: 400; }
 .answer { display: flex; flex-wrap: wrap; justify-content: flex-end; gap: 0 1rem; color: var(--tone); border-bottom: 2px dashed var(--tone); }
 .marked .answer { --tone: var(--mark); font-weight: 700; }

@@ -70,7 +70,7 @@ function box(action: WorkflowAction, warning?: string): Markup {
     action.session === 'required' && 'in a session',
     action.clearance !== 0 && `clearance ${action.clearance}`,
   ].filter(Boolean)
-  return markup`<div class="box"><h4><code>${action.name}</code></h4>
+  return markup`<div class="box"><h4><code>${action.name}</code></h4>${action.description !== undefined && markup`<p>${action.description}</p>`}
 ${warning && markup`<p class="warning">${warning}</p>`}<p class="source">${facts.join(', ')}</p>
 ${action.conditions.map((condition) => markup`<p class="condition">${condition}</p>`)}</div>`
 }
