@@ -1,5 +1,6 @@
 /** `NAME=VALUE`, as people type it. */
 
+import { findRepeatedKey } from '../functions/http/repeated-key.ts'
 import type { Json } from '../shared/bundle/value.ts'
 import { CommandError } from './arguments.ts'
 
@@ -19,9 +20,13 @@ export function readValue(text: string, wantsText: boolean): Json {
   if (wantsText && !text.startsWith('"')) return text
   // JSON would read 500.00 as 500, where its author may have meant 50000 cents.
   if (/^-?\d+\./.test(text)) return text
+  let json: Json
   try {
-    return JSON.parse(text) as Json
+    json = JSON.parse(text) as Json
   } catch {
     return text
   }
+  const repeated = findRepeatedKey(text)
+  if (repeated) throw new CommandError(repeated)
+  return json
 }

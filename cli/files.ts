@@ -3,6 +3,7 @@
 import { closeSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { getSystemErrorMap } from 'node:util'
+import { findRepeatedKey } from '../functions/http/repeated-key.ts'
 import { decodeFile } from '../shared/bundle/decode.ts'
 import { InvalidBundle } from '../shared/bundle/diagnostic.ts'
 import { CommandError } from './arguments.ts'
@@ -37,13 +38,19 @@ export function readBytes(path: string, mostBytes: number): Uint8Array {
 /** `-` is standard input. No message quotes the file, which may hold a password. */
 export function readJson(path: string, mostBytes: number): unknown {
   const bytes = readBytes(path, mostBytes)
+  let text: string
+  let json: unknown
   try {
-    return JSON.parse(decodeFile(path, bytes).text)
+    text = decodeFile(path, bytes).text
+    json = JSON.parse(text)
   } catch (error) {
     if (error instanceof InvalidBundle) throw new CommandError(`${error.message}; save it as UTF-8`)
     const position = / at position \d+/.exec((error as Error).message)?.[0] ?? ''
     throw new CommandError(`${path} is not valid JSON${position}`)
   }
+  const repeated = findRepeatedKey(text)
+  if (repeated) throw new CommandError(`${path}: ${repeated}`)
+  return json
 }
 
 export function writeText(path: string, text: string): void {

@@ -19,6 +19,7 @@ interface Result {
   /** A call hashes only so many secrets. An account past that is `deferred`, untouched; the first never is. */
   readonly status: 'created' | 'exists' | 'invalid' | 'deferred'
   readonly detail?: string
+  readonly warnings?: readonly string[]
 }
 
 interface Settled {
@@ -68,8 +69,9 @@ export async function importAccounts(
   chunks: AsyncIterable<Buffer>,
 ): Promise<number> {
   const counts = { created: 0, exists: 0, invalid: 0, deferred: 0 }
+  let warned = 0
   const tally = (): string =>
-    `${count(counts.created, 'account')} created, ${number(counts.exists)} already there, ${count(counts.invalid, 'line')} refused`
+    `${count(counts.created, 'account')} created, ${number(counts.exists)} already there, ${count(counts.invalid, 'line')} refused${warned > 0 ? `, ${count(warned, 'line')} with a warning` : ''}`
   const status = statusLine()
   const interrupt = onInterrupt()
   const inFlight: { ids: Set<unknown>; settled: Promise<Settled[]> }[] = []
@@ -77,9 +79,12 @@ export async function importAccounts(
   async function settleOldest(): Promise<void> {
     for (const { number, result } of await inFlight.shift()!.settled) {
       counts[result.status]++
-      if (result.status !== 'invalid') continue
-      status.clear()
-      remark(`${file}:${number}: ${result.detail}`)
+      const warnings = (result.warnings ?? []).map((warning) => `warning: ${warning}`)
+      if (warnings.length > 0) warned++
+      for (const text of result.status === 'invalid' ? [result.detail, ...warnings] : warnings) {
+        status.clear()
+        remark(`${file}:${number}: ${text}`)
+      }
     }
     status.show(`Importing: ${tally()}.`)
   }

@@ -1,5 +1,6 @@
 /** Reads JSON Lines of any length in steady memory, as people save them: with a byte-order mark, CRLF or in UTF-16. */
 
+import { findRepeatedKey } from '../../functions/http/repeated-key.ts'
 import { isJsonObject, type JsonObject, nestsDeeper } from '../../shared/bundle/value.ts'
 import { bundleLimits } from '../../shared/limits.ts'
 import { CommandError } from '../arguments.ts'
@@ -53,7 +54,8 @@ function parseLine(text: string): { json: JsonObject } | { problem: string } {
   try {
     const json: unknown = JSON.parse(text)
     if (!isJsonObject(json)) return { problem: shape }
-    return nestsDeeper(json, deepest) ? { problem: `the values nest more than ${deepest} deep` } : { json }
+    const problem = nestsDeeper(json, deepest) ? `the values nest more than ${deepest} deep` : findRepeatedKey(text)
+    return problem === undefined ? { json } : { problem }
   } catch (error) {
     // The parser's own message quotes the line, which may hold a password.
     const position = /at position (\d+)/.exec((error as Error).message)?.[1]

@@ -4,6 +4,7 @@ import type { HonoRequest } from 'hono'
 import { isJsonObject, type Json, type JsonObject, nestsDeeper } from '../../shared/bundle/value.ts'
 import { bundleLimits, engineLimits } from '../../shared/limits.ts'
 import { Problem } from './problem.ts'
+import { findRepeatedKey } from './repeated-key.ts'
 
 const utf8 = new TextDecoder('utf-8', { fatal: true })
 
@@ -35,6 +36,8 @@ export function parseJsonObject(bytes: Uint8Array): JsonObject {
   if (nestsDeeper(json, bundleLimits.nesting)) {
     throw new Problem(400, `The body's values nest more than ${bundleLimits.nesting} deep.`)
   }
+  const repeated = findRepeatedKey(text)
+  if (repeated) throw new Problem(400, `The body is not valid: ${repeated}.`)
   return json
 }
 

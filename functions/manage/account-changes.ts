@@ -79,15 +79,15 @@ export async function editAccount(
 }
 
 /** Checks a new account, and counts its secrets, without hashing them. */
-export function examineAccount(policy: Policy, json: Json): { id: string; secrets: number } {
+export function examineAccount(policy: Policy, json: Json): Pick<Account, 'id' | 'users'> & { secrets: number } {
   let secrets = 0
   const seal = (): string => {
     secrets++
     return sealedStandIn
   }
-  const { id } = createAccount(policy, json, { seal, matches: () => false })
+  const { id, users } = createAccount(policy, json, { seal, matches: () => false })
   if (secrets > platformLimits.secretsPerCall) throw new TooManySecrets()
-  return { id, secrets }
+  return { id, users, secrets }
 }
 
 /** The id must be in the directory already. Gives nothing if the account exists. */

@@ -9,6 +9,7 @@ import type { PolicyRef } from '../../shared/store/layout.ts'
 import { json } from '../http/app.ts'
 import type { Services } from '../http/services.ts'
 import { addAccount, examineAccount } from './account-changes.ts'
+import { misspeltRoles } from './misspelt-roles.ts'
 import { type Route, route } from './route.ts'
 import { noActiveVersion } from './schemas.ts'
 
@@ -18,6 +19,10 @@ const result = z.object({
     .enum(['created', 'exists', 'invalid', 'deferred'])
     .describe('`deferred`: the call had hashed all the secrets that it may, so send this account again.'),
   detail: z.string().optional().describe('Why it is invalid.'),
+  warnings: z
+    .array(z.string())
+    .optional()
+    .describe('Likely slips in the account as it was sent, which refuse nothing.'),
 })
 
 type Result = z.output<typeof result>
@@ -26,6 +31,7 @@ interface Candidate {
   readonly id: string
   readonly secrets: number
   readonly json: JsonObject
+  readonly warnings: string[]
 }
 
 const writesAtOnce = 8
@@ -38,7 +44,8 @@ function refusal(json: Json, error: unknown): Result {
 
 function examine(policy: Policy, json: Json): Candidate | Result {
   try {
-    return { ...examineAccount(policy, json), json: json as JsonObject }
+    const { id, users, secrets } = examineAccount(policy, json)
+    return { id, secrets, json: json as JsonObject, warnings: misspeltRoles(policy, users) }
   } catch (error) {
     return refusal(json, error)
   }
@@ -76,7 +83,10 @@ async function importAccounts(services: Services, ref: PolicyRef, key: string, a
   // Nothing may still be running once the function has answered, since Lambda would freeze it.
   const ends = await Promise.allSettled(Array.from({ length: writesAtOnce }, work))
   for (const end of ends) if (end.status === 'rejected') throw end.reason
-  return results
+  return results.map((result, index) => {
+    const { warnings } = lines[index]!
+    return warnings?.length ? { ...result, warnings } : result
+  })
 }
 
 export function accountImportRoute(services: Services): Route {

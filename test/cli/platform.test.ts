@@ -160,6 +160,26 @@ test('an import with more secrets than one call may hash creates them all', asyn
   expect((await tenant.call('POST', '/v1/policies/p/decisions', login)).body.decision).toBe('allow')
 })
 
+test('a repeated key is never sent on, and an import warns of a misspelt role', async () => {
+  const lines = ['{"id": "a", "users": {"u": {"roles": ["Boss "]}}}', '{"id": "b", "users": {"u": {}, "\\u0075": {}}}']
+  const { run } = await asTenant({ 'in.jsonl': lines.join('\n') }, everyKey)
+  expect(await run('accounts import in.jsonl --policy p')).toMatchObject({
+    code: 1,
+    stderr: `in.jsonl:1: warning: the role \`Boss \` of user \`u\` differs from the declared \`boss\` only in case or white space
+in.jsonl:2: the key \`u\` is given twice in \`users\`
+1 account created, 0 already there, 1 line refused, 1 line with a warning.
+`,
+  })
+  const [warned, patch, context] = await Promise.all([
+    run('accounts import - --policy p', { input: lines[0] }),
+    run('accounts patch a - --policy p', { input: '{"users": null, "users": {}}' }),
+    run('context set alert={"a":1,"a":2} --policy p'),
+  ])
+  expect(warned).toMatchObject(saying(0, 'stdin:1: warning:'))
+  expect(patch).toMatchObject(saying(2, 'the key `users` is given twice'))
+  expect(context).toMatchObject(saying(2, 'the key `a` is given twice'))
+})
+
 test('an account with an odd id is shown, patched and deleted, and its namesake is not', async () => {
   const { run, tenant } = await asTenant({ 'patch.json': '{"tasks": {"wallet": {"sent": 5}}}' }, wallet)
   for (const id of ['a', 'a?b/..']) await tenant.call('POST', '/v1/policies/p/accounts', { id, users: {} })
