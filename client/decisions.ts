@@ -45,6 +45,8 @@ export type Allowed<Action extends ActionTypes = AnyActions[string]> = AllowedAn
 export interface Denied extends Answer {
   readonly decision: 'deny'
   readonly reason: string
+  /** The condition's `message`, if it has one. For the reason `error`, the cause, which quotes the policy. */
+  readonly message?: string
 }
 
 export type Decision<Action extends ActionTypes = AnyActions[string]> = Allowed<Action> | Denied

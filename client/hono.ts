@@ -6,7 +6,7 @@ import type { Client } from './index.ts'
 import { PathwardenError } from './transport.ts'
 
 export interface GuardOptions {
-  /** The default is a 403 without the reason, which could tell a stranger which users exist. */
+  /** The default is a 403 without the reason or its message, which could tell a stranger which users exist. */
   readonly onDeny?: (c: Context, denial: Denied) => Response | Promise<Response>
   /** For when there is no decision. The default is 400 for parameters that the policy refuses, and else a logged 503. */
   readonly onError?: (c: Context, error: unknown) => Response | Promise<Response>

@@ -29,12 +29,14 @@ export class Stepper {
   request(request: SimulatedRequest): SimulatedDecision {
     const result = this.step(() => this.simulator.decide(request))
     const { params = {}, session = result.session } = request
-    const step: RequestStep = { ...request, ...result, params, session }
+    // An error's cause is shown below, with its place.
+    const message = result.reason === 'error' ? undefined : result.message
+    const step: RequestStep = { ...request, ...result, params, session, message }
     const told = tellRequest(step, result.session !== undefined)
     this.heading(
       `${this.style(`${told.user}  ${told.request}`)}  ${this.style(told.answer, told.allowed ? 'good' : 'bad')}`,
     )
-    for (const id of result.expired) this.detail(`${id} was past its lifetime, and ended first`)
+    for (const id of result.expired) this.detail(`${id} had expired, and ended first`)
     if (result.failed) {
       const { name, text, at, values } = result.failed
       this.detail(`${name} is false: ${text}`, `(${place(at)})`)

@@ -2,10 +2,11 @@
 
 import { randomBytes, randomUUID } from 'node:crypto'
 import type { JsonObject } from '../../shared/bundle/value.ts'
-import { decide, type Outcome } from '../../shared/engine/decide.ts'
+import { decide, messageOf, type Outcome } from '../../shared/engine/decide.ts'
 import { type Request, readRequest, showParams, showResponse } from '../../shared/engine/request.ts'
 import { loadAccount, storeAccount } from '../../shared/engine/stored.ts'
-import type { AccountRecord, Attempt } from '../../shared/store/accounts.ts'
+import { platformLimits } from '../../shared/limits.ts'
+import { type AccountRecord, type Attempt, EntryTooLarge } from '../../shared/store/accounts.ts'
 import { type DecisionChange, findKeyed } from '../../shared/store/journal.ts'
 import type { AccountRef } from '../../shared/store/layout.ts'
 import type { Deadline } from '../../shared/store/retry.ts'
@@ -22,7 +23,10 @@ export interface Asked {
   readonly keyed?: KeyedRequest
 }
 
-type Ruling = Pick<DecisionChange, 'decision' | 'reason' | 'response'>
+/** Leaves a fifth of an entry for the rest of a denial. */
+const mostParamsBytes = platformLimits.journalEntryBytes * 0.8
+
+type Ruling = Pick<DecisionChange, 'decision' | 'reason' | 'message' | 'response'>
 
 export interface Answer extends Ruling {
   readonly id: string
@@ -38,12 +42,28 @@ export interface Decided {
   readonly error?: string
 }
 
-function answerOf(id: string, { decision, reason, response }: Ruling, version: number, session?: string): Answer {
-  return { id, decision, reason, session, response, version }
+function answerOf(
+  id: string,
+  { decision, reason, message, response }: Ruling,
+  version: number,
+  session?: string,
+): Answer {
+  return { id, decision, reason, message, session, response, version }
 }
 
 function rulingOf(request: Request, outcome: Outcome): Ruling {
-  return { decision: outcome.decision, reason: outcome.reason, response: showResponse(request, outcome) }
+  const { decision, reason } = outcome
+  return { decision, reason, message: messageOf(request, outcome), response: showResponse(request, outcome) }
+}
+
+/**
+ * Parameters can outgrow their body, as `1e15` does when it is written out. They are refused before they are judged:
+ * were only a denial's longer entry too large, a wrong guess would go uncounted and a right one be allowed.
+ */
+function journalledParams(request: Request): JsonObject {
+  const params = showParams(request)
+  if (Buffer.byteLength(JSON.stringify(params)) <= mostParamsBytes) return params
+  throw new EntryTooLarge(`the parameters would take more than ${mostParamsBytes} bytes in a journal entry`)
 }
 
 export class Decision {
@@ -85,10 +105,11 @@ export class Decision {
   async #decide(record: AccountRecord, deadline: Deadline): Promise<Attempt<Decided>> {
     const { ref, keyId, body, keyed } = this.#asked
     const { policies, accounts } = this.#services
-    const { user, action, params, dryRun } = body
+    const { user, action, dryRun } = body
     const { policy, version, activation, lapsed, context } = await policies.recent(ref, record.activation)
     const session = body.session === undefined ? undefined : sessionName(body.session)
-    const request = readRequest(policy, { user, action, session, params })
+    const request = readRequest(policy, { user, action, session, params: body.params })
+    const params = journalledParams(request)
     const { takesSecret } = request.action
     if (dryRun && takesSecret) {
       throw new Problem(
@@ -125,7 +146,7 @@ export class Decision {
       user,
       action,
       session,
-      params: showParams(request),
+      params,
       comparisons: comparisons.length > 0 ? comparisons : undefined,
       ...context.seen,
       ...ruling,

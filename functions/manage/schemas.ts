@@ -20,6 +20,12 @@ export const noSuchAccount = { description: 'There is no such account, or the po
 export const ruling = {
   decision: z.enum(['allow', 'deny']),
   reason: z.string().optional().describe('Of a denial: the name of the first false condition, or a reserved reason.'),
+  message: z
+    .string()
+    .optional()
+    .describe(
+      "Of a denial: its condition's `message`, or for `error` the cause, which quotes the policy and no value.",
+    ),
   response: values.optional().describe("The values of the action's `respond`."),
 }
 

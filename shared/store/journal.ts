@@ -37,6 +37,7 @@ export interface DecisionChange extends Evaluation {
   readonly comparisons?: readonly boolean[]
   readonly decision: 'allow' | 'deny'
   readonly reason?: string
+  readonly message?: string
   readonly response?: JsonObject
   readonly opened?: string
   readonly expired?: readonly string[]

@@ -61,7 +61,7 @@ test('refuses a bad request by its cause, quotes no secret, and changes nothing'
     [ask('spend', { amount: 1, extra: 1 }), 400, 'extra'],
     [ask('login', { pin: ['hunter2'] }), 400, 'pin'],
     [ask('login', { pin: 'hunter2' }, { dryRun: true }), 400, 'secret'],
-    [ask('note', { key: 'k', text: 'x'.repeat(17_000) }), 413, 'limit'],
+    [ask('note', { key: 'k', text: 'x'.repeat(99_000) }), 413, 'limit'],
   ]
   for (const [body, status, cause] of cases) {
     const reply = await policy.call('POST', '/decisions', body)

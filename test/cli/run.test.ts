@@ -45,7 +45,7 @@ test('sessions, the clock and the context', async () => {
     'allowed, returns before: 0',
     'denied (invalid-session)',
   ])
-  expect(stdout).toContain('s1 was past its lifetime, and ended first')
+  expect(stdout).toContain('s1 had expired, and ended first')
 })
 
 test.each([
@@ -119,3 +119,19 @@ test.each(['values: all', ''])(
     expect(replayed.stdout).toMatch(/to 2032-01-01T00:00:00Z.*Every step is decided as it was/s)
   },
 )
+
+test("a denial shows its condition's message", async () => {
+  const reserve = 'zoë reserve items=[{"cents": 2}]'
+  expect((await typed(everyKey, reserve, reserve)).stdout).toContain('denied (free): An order is open.\n')
+})
+
+test('a repeated key is refused, in a typed value and in a saved report', async () => {
+  const refusal = (text) => ({ code: 2, stdout: '', stderr: expect.stringContaining(text) })
+  expect(await typed(everyKey, 'zoë reserve items=[{"cents": 2, "cents": 9}]')).toMatchObject(
+    refusal('line 1: the key `cents` is given twice in `[0]`'),
+  )
+  const saved = '{"scenario": "s", "steps": [{"action": "send", "user": "ann", "params": {"amount": 1, "amount": 9}}]}'
+  expect(await workspace({ 'w.yaml': wallet, 'r.json': saved }).run('run w.yaml --replay r.json')).toMatchObject(
+    refusal('r.json: the key `amount` is given twice in `steps[0].params`'),
+  )
+})
