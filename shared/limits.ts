@@ -155,6 +155,8 @@ export const platformLimits = {
   journalTailEntries: 8,
   journalTailBytes: 16 * KiB,
   journalEntryBytes: 160 * KiB,
+  /** Leaves room in an entry for the rest of a denial. */
+  journalParamsBytes: 128 * KiB,
   /** A larger context is named in a journal entry by its revision alone. */
   journalContextBytes: 2 * KiB,
   contextBytes: 64 * KiB,

@@ -23,9 +23,6 @@ export interface Asked {
   readonly keyed?: KeyedRequest
 }
 
-/** Leaves a fifth of an entry for the rest of a denial. */
-const mostParamsBytes = platformLimits.journalEntryBytes * 0.8
-
 type Ruling = Pick<DecisionChange, 'decision' | 'reason' | 'message' | 'response'>
 
 export interface Answer extends Ruling {
@@ -62,8 +59,10 @@ function rulingOf(request: Request, outcome: Outcome): Ruling {
  */
 function journalledParams(request: Request): JsonObject {
   const params = showParams(request)
-  if (Buffer.byteLength(JSON.stringify(params)) <= mostParamsBytes) return params
-  throw new EntryTooLarge(`the parameters would take more than ${mostParamsBytes} bytes in a journal entry`)
+  if (Buffer.byteLength(JSON.stringify(params)) <= platformLimits.journalParamsBytes) return params
+  throw new EntryTooLarge(
+    `the parameters would take more than ${platformLimits.journalParamsBytes} bytes in a journal entry`,
+  )
 }
 
 export class Decision {
