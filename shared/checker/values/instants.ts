@@ -18,7 +18,8 @@ import {
 } from '../../bundle/time.ts'
 import { calendar } from '../../engine/calls.ts'
 import { allValuesLimits } from '../../limits.ts'
-import type { CalendarUse, Flows } from './flows.ts'
+import type { CalendarUse } from './expression-sorts.ts'
+import type { Flows } from './flows.ts'
 import { testsOn } from './witnesses.ts'
 
 /** From its first instant to its last. */
