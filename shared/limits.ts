@@ -104,6 +104,9 @@ export const allValuesLimits = {
   stringClasses: 64,
   /** The longest string that is made to meet a `size`. */
   stringLength: 8 * KiB,
+  /** The longest collection that is made to meet a `size`, and how many lengths are tried for one. */
+  collectionLength: 2001,
+  collectionLengths: 6,
   /** Values for a number that has to be known, as in a product. */
   samples: 16,
   /** Combinations of one step's inputs. */

@@ -1,6 +1,6 @@
 /** A counterexample's steps in words. Nothing here is escaped. */
 
-import type { JsonObject } from '../bundle/value.ts'
+import type { Json, JsonObject } from '../bundle/value.ts'
 import type { Counterexample, RequestStep, Step } from '../checker/report.ts'
 
 export type ToldStep =
@@ -15,9 +15,22 @@ export type ToldStep =
     }
   | { readonly kind: 'event'; readonly text: string }
 
+const foldedFrom = 4
+
+/** As JSON, but a long run of equal members is told once. */
+function showValue(value: Json): string {
+  if (!Array.isArray(value)) return JSON.stringify(value)
+  const runs: [text: string, length: number][] = []
+  for (const text of value.map(showValue)) {
+    if (runs.at(-1)?.[0] === text) runs.at(-1)![1]++
+    else runs.push([text, 1])
+  }
+  return `[${runs.flatMap(([text, length]) => (length < foldedFrom ? Array(length).fill(text) : `${length} × ${text}`))}]`
+}
+
 export function showFields(fields: JsonObject, separator = ': '): string {
   return Object.entries(fields)
-    .map(([name, value]) => `${name}${separator}${JSON.stringify(value)}`)
+    .map(([name, value]) => `${name}${separator}${showValue(value)}`)
     .join(', ')
 }
 

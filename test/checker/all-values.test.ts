@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { audit } from '../../shared/checker/audit/audit.ts'
 import { check } from '../../shared/checker/check.ts'
 import { firstRelease } from '../../shared/checker/plan/plan.ts'
+import { tellSteps } from '../../shared/report/steps.ts'
 import { edited, fixture } from '../support/api.ts'
 import { workspace } from '../support/command.ts'
 import { sketch } from '../support/sketch.ts'
@@ -65,6 +66,31 @@ test.each([
   ],
 ])('it finds %s', async (_, request, require, rule, params) => {
   expect(paramsOf(await checked(one({ request, require, rule })))).toEqual([params])
+})
+
+test.each(['list<int>', 'list<string>', 'set<int>', 'set<string>', 'map<int>'])(
+  'it finds a %s that is one too long',
+  async (type) => {
+    const limited = (most) =>
+      checked(one({ request: `all: ${type}`, require: `size(request.all) <= ${most}`, rule: 'size(all) > 500' }))
+    expect(Object.keys(paramsOf(await limited(501))[0].all)).toHaveLength(501)
+    const { verdict, scenarios } = await limited(500)
+    expect([verdict, scenarios[0].covers.sampled.at(-1).what]).toEqual([
+      'passed',
+      expect.stringContaining('up to 2 members, or of 500 or 501 like ones'),
+    ])
+  },
+)
+
+test('a long list has a member of any value, and its like members are told once', async () => {
+  const report = await checked(
+    one({
+      request: 'all: list<int>',
+      require: 'size(request.all.filter(n, n > 0)) > 9 || request.all.all(n, n <= 70)',
+      rule: 'all.exists(n, n > 70)',
+    }),
+  )
+  expect(tellSteps(report.rules[0].counterexample.steps)[0].request).toBe('go(all: [71,9 × 1])')
 })
 
 test('division by a constant is exact, so what no integer breaks holds', async () => {
@@ -155,13 +181,13 @@ test('the context takes every value, and changes only where it must', async () =
 })
 
 describe('time', () => {
-  const daily = (key) =>
+  const daily = (key, unit = 'day') =>
     one({
       request: 'n: int',
       params: 'day: string, sum: int',
       require: 'request.n > 0 && sofar + request.n <= 100',
       more: `let: { today: "${key}", sofar: "task.day == today ? task.sum : 0" }, on_allow: "task.sum = sofar + request.n\\ntask.day = today"`,
-      rule: { where: 'sum + n > 100', more: total('calendar_day: Europe/London,') },
+      rule: { where: 'sum + n > 100', more: total(`calendar_${unit}: Europe/London,`) },
     })
 
   test('a day in UTC is not a day in London, though it is in January', async () => {
@@ -172,6 +198,16 @@ describe('time', () => {
       'passed',
       [{ from: '2026-01-01T00:00:00Z', to: '2026-01-03T23:59:59.999Z' }],
     ])
+  })
+
+  test.each([
+    ['week', (zone) => `now.startOfWeek('${zone}').date('${zone}')`, /^2026-0(3-29|3-30|4-05|4-06)/],
+    ['month', (zone) => `now.startOfMonth('${zone}').date('${zone}')`, /^2026-0(3-31|4-01)/],
+    ['month', (zone) => `string(now.getFullYear('${zone}') * 12 + now.getMonth('${zone}'))`, /^2026-0(3-31|4-01)/],
+  ])('nor is a %s', async (unit, key, when) => {
+    const { steps } = (await checked(daily(key('UTC'), unit))).rules[0].counterexample
+    expect(steps.findLast(({ now }) => now).now).toMatch(when)
+    expect((await checked(daily(key('Europe/London'), unit))).verdict).toBe('passed')
   })
 
   test.each([

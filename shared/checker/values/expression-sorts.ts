@@ -243,6 +243,12 @@ export class ExpressionSorts {
     }
   }
 
+  /** The collection that a list is filtered or mapped from. */
+  private sourceOf(list: Expression): Expression {
+    if (list.op === 'read' && list.store === 'let') return this.sourceOf(this.action!.lets[list.index]!.expression)
+    return list.op === 'macro.filter' || list.op === 'macro.map' ? this.sourceOf(list.args[0]!) : list
+  }
+
   private call(name: string, expression: Expression): Sort {
     const [first, second] = expression.args.map((arg) => this.read(arg)) as [Sort, Sort | undefined]
     const [{ type }] = expression.args as [Expression]
@@ -260,6 +266,7 @@ export class ExpressionSorts {
     else if (type.kind === expression.type.kind) return first
     else if (type.kind === 'string') this.use(first, name as 'size' | 'int', expression, result)
     else if (name === 'int') return first
+    else if (name === 'size') this.read(this.sourceOf(expression.args[0]!)).facts.sizes.add(result)
     this.makesStrings ||= respellings.has(name)
     if (expression.type.kind === 'string') result.facts.marks.add('computed')
     return result

@@ -6,6 +6,7 @@ import { contains, isWithinBounds } from '../../bundle/types.ts'
 import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import { single } from './constraints/linear.ts'
+import { longLengths, longValues } from './long-collections.ts'
 import { isNumeric, rangeOf, type Tools } from './operators.ts'
 import type { Sort } from './sorts.ts'
 import { firstUnknown } from './terms.ts'
@@ -161,19 +162,22 @@ export class Inputs {
     }
     if (!('of' in type)) return []
     const members = membersOf(type)
-    sampled(`${input.name}, as a ${type.kind} of up to ${members === 1 ? '1 member' : `${members} members`}`)
+    const lengths = longLengths(sort, members)
+    const few = `${input.name}, as a ${type.kind} of up to ${members === 1 ? '1 member' : `${members} members`}`
+    sampled(lengths.length > 0 ? `${few}, or of ${lengths.join(' or ')} like ones` : few)
     const items = Array.from({ length: members }, (_, i) =>
       this.valuesOf(input, sort.item, type.of, `${place}[${i}]`, held),
     )
     const sizes = Array.from({ length: members + 1 }, (_, size) => items.slice(0, size))
+    const long = lengths.flatMap((length) => longValues(type, length, items[0]!))
     if (type.kind !== 'map') {
       const lists = sizes.flatMap(combined)
-      return type.kind === 'set' && !isNumeric(type.of) ? lists.map(toSet) : lists
+      return [...(type.kind === 'set' && !isNumeric(type.of) ? lists.map(toSet) : lists), ...long]
     }
     const keys = this.valuesOf(input, sort.key, { kind: 'string' }, place, held) as string[]
     const entries = (values: Value[]): (readonly [string, Value])[] =>
       combined<Value>([keys, values]) as [string, Value][]
-    return sizes.flatMap((lists) => combined(lists.map(entries))).map(toMap)
+    return [...sizes.flatMap((lists) => combined(lists.map(entries))).map(toMap), ...long]
   }
 
   private unknownAt(place: string, type: Type, listed: readonly number[]): symbol {

@@ -144,7 +144,14 @@ export function spansOf({ calendar: uses, durations, timestamps }: Flows, { star
   // Summer time matters where one calendar can be taken for another, or for a fixed offset.
   if (zones.length > 1 || uses.some(({ shifted }) => shifted) || uses.every(({ inRule }) => inRule)) {
     const changes = zones.flatMap((each) => nextTurn(start, year, (time) => offsetAt(time, each)))
-    for (const moment of changes) spans.push(about(moment + day))
+    for (const moment of changes) {
+      spans.push(about(moment + day))
+      // Two zones may begin their weeks and months together in winter only.
+      for (const use of uses) {
+        const unit = use.unit ?? (use.field === 'getMonth' || use.field === 'getDate' ? 'month' : 'day')
+        if (unit !== 'day') spans.push(...zonesOf([use]).map((each) => about(startOfNext(unit, moment + day, each))))
+      }
+    }
   }
   return clipped(spans)
 }

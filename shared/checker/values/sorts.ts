@@ -43,6 +43,8 @@ export interface Facts {
   /** `ACTION NAME`, or `context NAME`. */
   readonly inputs: Set<string>
   readonly uses: Set<TextUse>
+  /** Of a collection: the sorts of the numbers that its size meets. */
+  readonly sizes: Set<Sort>
   /** `kept` by the account or a rule; `computed` by an expression; `clock`, an hour or a minute. */
   readonly marks: Set<'kept' | 'computed' | 'clock'>
 }
@@ -54,6 +56,7 @@ export class Sort {
     numbers: new Set(),
     inputs: new Set(),
     uses: new Set(),
+    sizes: new Set(),
     marks: new Set(),
   }
   /** A map's, a set's or a list's. A record that is read as a map has them too, and then no fields. */
