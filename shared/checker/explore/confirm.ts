@@ -83,6 +83,9 @@ export function confirmed(finding: Finding, path: readonly Label[], replaying: R
   if (finding.kind === 'allowed') return last.outcomes?.at(-1)?.decision === 'allow' ? example : undefined
   if (finding.kind === 'error') return last.failed ? example : undefined
   if (finding.kind === 'change') {
+    const parted = ({ outcomes: [was, is] = [] }: Replayed): boolean =>
+      was !== undefined && was.decision !== is?.decision
+    if (steps.slice(0, -1).some(parted)) return undefined
     const change = 'attempt' in label && changeBetween(label.attempt, last.outcomes!)
     return JSON.stringify(change) === JSON.stringify(finding.change) ? example : undefined
   }
