@@ -84,6 +84,9 @@ export const allValuesLimits = {
   unboundedStates: 3000,
   /** For raising the bounds after a pass. */
   stretchStates: 24_000,
+  /** For long walks past the bounds, and the steps in one. */
+  walkStates: 4000,
+  walkSteps: 64,
   /** For seeking a shorter counterexample beyond the bounds. */
   shorteningStates: 10_000,
   /** For the listed values, where the bounds or samples leave out some history of theirs. */

@@ -254,6 +254,34 @@ describe('bounds', () => {
     expect(paramsOf(await checked(counting(5000, '[{ action: go }]')))).toHaveLength(5001)
   })
 
+  test('a walk finds a fault far past them, with no needless step, and adds nothing to what a pass claims', async () => {
+    const noting = (forgets) =>
+      one({
+        request: 'key: string, n: int',
+        params: 'seen: map<int>, calls: int, sum: int',
+        require: 'request.n > 0 && task.sum + request.n <= 1000 && request.n != task.seen[?request.key].orValue(0)',
+        more: `on_allow: "task.seen[request.key] = request.n\\ntask.calls += 1\\nif (!(${forgets})) task.sum += request.n"`,
+        rule: { where: 'sum + n > 1000', more: total() },
+      })
+    const walked = (files) => check({ files }, { limits: { stretch: 5000 } })
+    const passing = await walked(noting('task.calls < 0'))
+    const [{ times }] = passing.scenarios[0].covers.requests
+    expect([passing.verdict, times < 15]).toEqual(['passed', true])
+
+    const failing = await walked(noting('task.calls == 20'))
+    expect(failing.rules[0].counterexample).toMatchObject({ steps: { length: 21 }, mayBeShorter: true })
+    expect(await walked(noting('task.calls == 20'))).toEqual(failing)
+  })
+
+  test('a walk is cut down to the steps that matter', async () => {
+    const files = edited(fixture('online-banking'), 'if (!registered)', 'if (!registered && task.prepared < 5)')
+    const { rules } = await check({ files, allValues: true }, { limits: { statesAfterFailure: 0 } })
+    const { steps } = rules.find(({ status }) => status === 'violated').counterexample
+    // At most a login for each user, five visits to the page with their forms, and two transfers.
+    expect(steps.length).toBeLessThanOrEqual(2 * 2 + 5 * 2 + 2)
+    expect(steps.filter(({ action }) => action === 'transf_forms')).toHaveLength(5)
+  })
+
   test('what a scenario asks for must be reached', async () => {
     const report = await check({ files: counting(-1, '[{ action: go, times: 5000 }]') }, { limits: { states: 2000 } })
     expect(report.verdict).toBe('inconclusive')

@@ -7,14 +7,29 @@
 
 import { hashOf, VectorSet } from './vectors.ts'
 
+/** A state, and the path to it. */
 export interface Visit<Zone, Edge> {
-  readonly cells: number
   readonly zone: Zone
-  /** By bound: how many of its steps the path took. */
-  readonly counts: readonly number[]
   readonly depth: number
   readonly parent: Visit<Zone, Edge> | undefined
   readonly edge: Edge | undefined
+}
+
+/** What a space proposes its steps to: a search, or a walk. */
+export interface Frontier<Zone, Edge> {
+  readonly current: Visit<Zone, Edge>
+  /** By bound. Infinity is none. */
+  readonly limits: readonly number[]
+  /** Whether the current state may take one more of the bound's steps, or else go on to hold `amount`. */
+  permits(bound: number, amount?: number): boolean
+  /** `bound` is the one that the step counts toward, if any. `edge` is asked for only if it is needed. */
+  propose(state: Int32Array, zone: Zone, bound: number | undefined, edge: () => Edge): void
+}
+
+interface Reached<Zone, Edge> extends Visit<Zone, Edge> {
+  readonly cells: number
+  /** By bound: how many of its steps the path took. */
+  readonly counts: readonly number[]
   /** Set when a state that is no deeper turns out to cover it. */
   covered: boolean
 }
@@ -25,26 +40,25 @@ export interface CoveringSpace<Zone, Edge> {
   readonly start: Zone
   includes(wider: Zone, zone: Zone): boolean
   /** Proposes each successor of the search's current state. With `only`, those by other bounds' steps are not needed. */
-  expand(state: Int32Array, search: CoveringSearch<Zone, Edge>, only: number | undefined): void
+  expand(state: Int32Array, search: Frontier<Zone, Edge>, only: number | undefined): void
 }
 
 const bytesPerVisit = 350
 
-export class CoveringSearch<Zone, Edge> {
-  /** By bound. Infinity is none. */
+export class CoveringSearch<Zone, Edge> implements Frontier<Zone, Edge> {
   readonly limits: number[]
   states = 0
   /** How many earlier states were looked at, to see whether one covers a new one. */
   comparisons = 0
-  current: Visit<Zone, Edge>
+  current: Reached<Zone, Edge>
   private readonly space: CoveringSpace<Zone, Edge>
   private readonly vectors: VectorSet
   private readonly state: Int32Array
   /** By the number of their cells, the states that no other covers. */
-  private readonly widest: Visit<Zone, Edge>[][] = []
+  private readonly widest: Reached<Zone, Edge>[][] = []
   /** By bound, the states with a step that it forbade. */
-  private readonly stopped: Visit<Zone, Edge>[][]
-  private queue: Visit<Zone, Edge>[] = []
+  private readonly stopped: Reached<Zone, Edge>[][]
+  private queue: Reached<Zone, Edge>[] = []
   private next = 0
   /** The queue begins with so many states that are expanded again, for this bound. */
   private resumed = { bound: 0, states: 0 }
@@ -101,7 +115,6 @@ export class CoveringSearch<Zone, Edge> {
     this.next++
   }
 
-  /** Whether the bound lets the current state go on to so many. */
   permits(bound: number, amount = this.current.counts[bound]! + 1): boolean {
     if (amount <= this.limits[bound]!) return true
     const stopped = this.stopped[bound]!
@@ -109,7 +122,6 @@ export class CoveringSearch<Zone, Edge> {
     return false
   }
 
-  /** `bound` is the one that the step counts toward, if any. `edge` is asked for only if the state is new. */
   propose(state: Int32Array, zone: Zone, bound: number | undefined, edge: () => Edge): void {
     const { current, space } = this
     const cells = this.vectors.add(state, hashOf(state))
@@ -142,7 +154,7 @@ export class CoveringSearch<Zone, Edge> {
     return true
   }
 
-  private keep(visit: Visit<Zone, Edge>): void {
+  private keep(visit: Reached<Zone, Edge>): void {
     this.widest[visit.cells] ??= []
     this.widest[visit.cells]!.push(visit)
     this.queue.push(visit)

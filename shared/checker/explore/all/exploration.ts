@@ -4,7 +4,8 @@
  * 1. with no bounds, which for most parts ends soon;
  * 2. within the bounds that a pass must cover;
  * 3. raising those that stop a path, one at a time, while the budget lasts;
- * 4. the listed values, if the bounds reached leave out a history of theirs.
+ * 4. the listed values, if the bounds reached leave out a history of theirs;
+ * 5. long walks past the bounds.
  *
  * Only the second has to end. Once the check has failed, the rest of the effort goes to a shorter counterexample.
  */
@@ -14,21 +15,29 @@ import { footprintsOf } from '../../plan/footprint.ts'
 import { horizonOf, type Part } from '../../plan/study.ts'
 import type { Monitor } from '../../rules/monitor.ts'
 import { CoveringSearch, type Visit } from '../../search/covering.ts'
-import { effort } from '../../values/constraints/solve.ts'
 import { NoRoom } from '../../values/strings.ts'
 import type { Zone } from '../../values/zones.ts'
 import type { Finding } from '../findings.ts'
 import { ListedExploration } from '../listed/exploration.ts'
-import { Exploration, type Failures, limitMetBy, mergeFailures, mostVaried, type PartResult } from '../part.ts'
+import {
+  Exploration,
+  type Failures,
+  failureShownBy,
+  limitMetBy,
+  mergeFailures,
+  mostVaried,
+  type PartResult,
+} from '../part.ts'
 import { varietyOf } from '../state/cells.ts'
 import { exampleOf } from './concrete.ts'
 import { type Model, modelOf } from './model.ts'
 import { type Reach, reachOf } from './reach.ts'
-import { AllValuesSpace, type Edge, type Search } from './space.ts'
+import { AllValuesSpace, type Edge } from './space.ts'
+import { Walks } from './walks.ts'
 
 /** A search, which begins again if requests gain a string to be tried with. */
 interface Run {
-  search: Search
+  search: CoveringSearch<Zone, Edge>
   settled: Set<Monitor>
   readonly settledAtFirst: readonly Monitor[]
   edition: number
@@ -51,6 +60,7 @@ export class AllValuesExploration extends Exploration {
   finished = false
   private readonly model: Model
   private readonly space: AllValuesSpace
+  private readonly walks: Walks
   private readonly mostStates: number
   private readonly stretchStates: number
   private readonly turns: Turns
@@ -62,12 +72,12 @@ export class AllValuesExploration extends Exploration {
   private failuresElsewhere: Failures = {}
   private visited = 0
   private comparisons = 0
-  private arithmeticSteps = 0
 
   constructor(part: Part, states: number, stretch: number = allValuesLimits.stretchStates) {
     super(part)
     this.model = modelOf(part)
     this.space = new AllValuesSpace(this.model, (finding, from, edge) => this.note(finding, from, edge))
+    this.walks = new Walks(this.model, this.space, () => this.work)
     this.mostStates = states
     this.stretchStates = stretch
     this.unbounded = this.begin(
@@ -101,9 +111,13 @@ export class AllValuesExploration extends Exploration {
 
   /** In states, of which one that takes much work counts as several. */
   private get spent(): number {
+    return Math.max(this.visited, this.work)
+  }
+
+  private get work(): number {
     const { runs } = this.model.tools.numbers.forks
-    const work = this.space.transitions / 100 + runs / 4 + this.comparisons / 400 + this.arithmeticSteps / 120
-    return Math.max(this.visited, work)
+    const { transitions, arithmeticSteps } = this.space
+    return transitions / 100 + runs / 4 + this.comparisons / 400 + arithmeticSteps / 120
   }
 
   private get failures(): Failures {
@@ -167,6 +181,7 @@ export class AllValuesExploration extends Exploration {
     yield* this.shorten()
     yield* this.stretch(run, started)
     yield* this.searchListed()
+    if (this.part.study.kind === 'plain' && this.isOpen(run)) yield* this.walks.explore(this.budget('walkStates'))
     yield* this.shorten()
   }
 
@@ -196,6 +211,11 @@ export class AllValuesExploration extends Exploration {
     }
   }
 
+  /** Whether a history past the bounds could still change the verdict. */
+  private isOpen(run: Run): boolean {
+    return this.reached!.length > 0 && !this.hasFound(run) && Object.keys(this.failures).length === 0
+  }
+
   /** Whether the check would fail, unless another part does better, for a rule that has not yet applied. */
   private hasUnexercised(): boolean {
     const { rules, tried, study, seeks } = this.part
@@ -219,7 +239,9 @@ export class AllValuesExploration extends Exploration {
   }
 
   /** They all grow and shrink with the one for stretching. */
-  private budget(name: 'unboundedStates' | 'stretchStates' | 'listedStretchStates' | 'listedStates'): number {
+  private budget(
+    name: 'unboundedStates' | 'stretchStates' | 'listedStretchStates' | 'listedStates' | 'walkStates',
+  ): number {
     return (allValuesLimits[name] * this.stretchStates) / allValuesLimits.stretchStates
   }
 
@@ -292,7 +314,7 @@ export class AllValuesExploration extends Exploration {
         yield
         pause = this.spent + effortPerTurn
       }
-      const before = [search.states, search.comparisons, effort.steps] as const
+      const before = [search.states, search.comparisons] as const
       this.space.settled = run.settled
       strings.optional = budget !== undefined
       try {
@@ -304,7 +326,6 @@ export class AllValuesExploration extends Exploration {
       }
       this.visited += search.states - before[0]
       this.comparisons += search.comparisons - before[1]
-      this.arithmeticSteps += effort.steps - before[2]
     }
   }
 
@@ -329,5 +350,7 @@ export class AllValuesExploration extends Exploration {
       return exampleOf(finding, path.reverse(), this.model)
     }
     this.sightings.add({ finding, steps: from.depth + 1, example })
+    const failure = failureShownBy(finding)
+    if (failure) this.walks.noteFailure(failure)
   }
 }

@@ -7,8 +7,9 @@
 
 import { allValuesLimits, checkLimits } from '../../../limits.ts'
 import { type Monitor, shows } from '../../rules/monitor.ts'
-import type { CoveringSearch, CoveringSpace, Visit } from '../../search/covering.ts'
+import type { CoveringSpace, Frontier, Visit } from '../../search/covering.ts'
 import { shifted, single } from '../../values/constraints/linear.ts'
+import { effort } from '../../values/constraints/solve.ts'
 import { Tree } from '../../values/forks.ts'
 import { NoRoom } from '../../values/strings.ts'
 import type { Term } from '../../values/terms.ts'
@@ -29,7 +30,7 @@ export interface Edge {
   readonly swaps?: Swaps
 }
 
-export type Search = CoveringSearch<Zone, Edge>
+type Search = Frontier<Zone, Edge>
 
 const bytesPerTree = 500
 
@@ -39,6 +40,8 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
   readonly width: number
   readonly start: Zone
   transitions = 0
+  /** The solver's, on behalf of this space. */
+  arithmeticSteps = 0
   /** The rules that the running search has nothing more to learn about. */
   settled = new Set<Monitor>()
   private readonly model: Model
@@ -77,6 +80,15 @@ export class AllValuesSpace implements CoveringSpace<Zone, Edge> {
   }
 
   expand(state: Int32Array, search: Search, only: number | undefined): void {
+    const before = effort.steps
+    try {
+      this.takeEach(state, search, only)
+    } finally {
+      this.arithmeticSteps += effort.steps - before
+    }
+  }
+
+  private takeEach(state: Int32Array, search: Search, only: number | undefined): void {
     const { cells, cached, bounds } = this.model
     if (cached.bytes > checkLimits.cacheBytes) this.forget()
     this.state = state
