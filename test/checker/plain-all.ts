@@ -160,7 +160,7 @@ export function plainEnumerator(files, earlierFiles?) {
           // A prime stride, so that a level that is cut short is sampled all over.
           const from = withoutBroken(level[(i * 104_729 + length) % level.length])
           const before = keyOfState(from)
-          if (from.policy === active) keep({ ...from, policy: candidate }, `${before} switched`)
+          if (from.policy === active) keep(plain.switched(from), `${before} switched`)
           for (const now of instants(from.now)) {
             const moment = `${before} ${now} ${from.counts}`
             if (expanded.has(moment)) continue
@@ -201,7 +201,7 @@ export function plainEnumerator(files, earlierFiles?) {
           taken = { next: { ...state, now: state.now + parseDuration(step.wait) } }
           assert.ok(taken.next.now > state.now && taken.next.now === Date.parse(step.now), 'the clock is wrong')
         } else if ('context' in step) taken = { next: { ...state, context: withContext(state.context, step.context) } }
-        else if ('switch' in step) taken = { ...taken, next: { ...state, policy: candidate } }
+        else if ('switch' in step) taken = { ...taken, next: plain.switched(state) }
         else {
           assert.ok('expire' in step || !plain.hasOverdue(state), 'a request is decided with a session overdue')
           taken =

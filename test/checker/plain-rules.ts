@@ -1,13 +1,15 @@
 /** What a rule means, as plainly as it can be put: every partial match is kept, with every variable. */
 
-import { nextMidnight } from '../../shared/bundle/time.ts'
 import { equal, keyOf, toMap } from '../../shared/bundle/value.ts'
 import { Compiler } from '../../shared/engine/expression.ts'
 import { newFrame } from '../../shared/engine/frame.ts'
+import { endOfPeriod } from './plain-calendar.ts'
 
 export function plainRule(rule, policy, account) {
   const compiler = new Compiler(policy.defaults)
-  const givenUsers = toMap([...account.users].map(([id, { roles }]) => [id, toMap([['roles', roles]])]))
+  const givenUsers = toMap(
+    [...account.users].map(([id, { roles, suspended }]) => [id, toMap(Object.entries({ roles, suspended }))]),
+  )
   const compiled = new Map()
   function evaluate(expression, inputs, event) {
     if (!compiled.has(expression)) compiled.set(expression, compiler.compile(expression))
@@ -15,7 +17,10 @@ export function plainRule(rule, policy, account) {
   }
   const sequences = [rule.after, rule.unless, ...rule.totals.map((total) => total.over)]
 
-  const patterns = sequences.flatMap((sequence) => (sequence ? [...sequence.patterns, ...sequence.gaps.flat()] : []))
+  const patterns = [
+    ...sequences.flatMap((sequence) => (sequence ? [...sequence.patterns, ...sequence.gaps.flat()] : [])),
+    ...rule.totals.flatMap(({ less }) => less.map(({ pattern }) => pattern)),
+  ]
   const isAbout = (pattern, { kind, action }) =>
     kind === 'ended'
       ? pattern.event === kind
@@ -28,6 +33,7 @@ export function plainRule(rule, policy, account) {
       [pattern.user, event.user],
       [pattern.session, event.session],
       [pattern.time, event.now],
+      [pattern.reason, event.reason],
       ...[...pattern.params].map(([name, term]) => [term, event.params[name]]),
       ...[...pattern.response].map(([name, term]) => [term, event.response[name]]),
     ]
@@ -41,9 +47,10 @@ export function plainRule(rule, policy, account) {
   const isComplete = ({ of, stage }) => stage === sequences[of].patterns.length
   const agree = (a, b, variables) =>
     variables.every((each) => a[each] === undefined || b[each] === undefined || equal(a[each], b[each]))
+  const lasts = ({ until, heldUntil = Infinity }, now) => now < until && now < heldUntil
   const everyVariable = [...rule.variables.keys()]
   const complete = (matches, of, now) =>
-    matches.filter((each) => each.of === of && isComplete(each) && now < each.until)
+    matches.filter((each) => each.of === of && isComplete(each) && lasts(each, now))
 
   function sum(total, of, matches, values, now) {
     const byEvent = new Map()
@@ -51,6 +58,41 @@ export function plainRule(rule, policy, account) {
       byEvent.set(each.event, Math.max(each.amount, byEvent.get(each.event) ?? -Infinity))
     }
     return [...byEvent.values()].reduce((a, b) => a + b, 0)
+  }
+
+  const keyed = (each) => ({
+    ...each,
+    key: `${each.of} ${each.stage} ${keyOf(each.values)} ${each.until} ${each.amount} ${each.heldUntil} ${each.isLatest}`,
+  })
+
+  /** An amount after the event, which may take something off it, or add a later one with the same values. */
+  function lessened(amount, event, added) {
+    if (!amount.isLatest) return amount
+    const { less, per } = rule.totals[amount.of - 2]
+    let result = amount
+    for (const { pattern, by } of less) {
+      const values = match(pattern, event, amount.values)
+      if (values)
+        result = {
+          ...result,
+          amount: result.amount - evaluate(by, values, event),
+          heldUntil: undefined,
+          addedBy: event,
+        }
+    }
+    const matched = less
+      .flatMap(({ pattern: { user, session, time, reason, params, response } }) => [
+        user,
+        session,
+        time,
+        reason,
+        ...params.values(),
+        ...response.values(),
+      ])
+      .flatMap((term) => term?.variable ?? [])
+    const isSame = ({ of, values }) => of === amount.of && agree(values, amount.values, [...per, ...matched])
+    if (added.some(isSame)) result = { ...result, isLatest: false }
+    return result === amount ? amount : keyed(result)
   }
 
   return {
@@ -69,8 +111,10 @@ export function plainRule(rule, policy, account) {
     /** The matches by which the latest event added less than nothing to a total that is not signed. */
     negatives(matches, latest) {
       const added = matches.filter((each) => each.addedBy === latest && !rule.totals[each.of - 2].signed)
-      const rivals = ({ of, values }) =>
-        added.filter((each) => each.of === of && agree(each.values, values, rule.totals[of - 2].per))
+      const rivals = ({ of, values, event }) =>
+        added.filter(
+          (each) => each.of === of && each.event === event && agree(each.values, values, rule.totals[of - 2].per),
+        )
       return added.filter((each) => rivals(each).every(({ amount }) => amount < 0))
     },
 
@@ -86,17 +130,18 @@ export function plainRule(rule, policy, account) {
         const next = { of, stage: stage + 1, values, until: Math.min(until, event.now + (pattern.within ?? Infinity)) }
         const total = rule.totals[of - 2]
         if (total && isComplete(next)) {
-          const { window = Infinity, calendarDay } = total.period ?? {}
-          next.until = Math.min(next.until, calendarDay ? nextMidnight(event.now, calendarDay) : event.now + window)
+          next.until = Math.min(next.until, endOfPeriod(total.period, event.now))
+          if (total.less.length > 0) next.isLatest = true
+          if (total.heldFor) next.heldUntil = event.now + total.heldFor
           Object.assign(next, { event: number, addedBy: event, amount: evaluate(total.sum, values, event) })
         }
-        return [{ ...next, key: `${of} ${next.stage} ${keyOf(values)} ${next.until} ${next.amount}` }]
+        return [keyed(next)]
       })
-      const kept = matches.filter(
-        ({ of, stage, values, until }) =>
-          event.now < until && sequences[of].gaps[stage].every((pattern) => !match(pattern, event, values)),
-      )
-      if (advanced.length === 0 && kept.length === matches.length) return matches
+      const kept = matches
+        .filter((each) => lasts(each, event.now))
+        .filter(({ of, stage, values }) => sequences[of].gaps[stage].every((pattern) => !match(pattern, event, values)))
+        .map((each) => lessened(each, event, advanced))
+      if (advanced.length === 0 && matches.every((each, i) => each === kept[i])) return matches
       return [...new Map([...kept, ...advanced].map((each) => [`${each.key ?? each.of} ${each.event}`, each])).values()]
     },
 

@@ -4,10 +4,11 @@ import { readBundle } from '../../shared/bundle/read.ts'
 import { keyOf } from '../../shared/bundle/value.ts'
 import { plainSecrets } from '../../shared/engine/account.ts'
 import { openAccount } from '../../shared/engine/accounts.ts'
-import { decide, endSession, isOverdue } from '../../shared/engine/decide.ts'
+import { decide, endSession } from '../../shared/engine/decide.ts'
 import { Failure } from '../../shared/engine/frame.ts'
 import { compilePolicy } from '../../shared/engine/policy.ts'
 import { readRequest, showResponse } from '../../shared/engine/request.ts'
+import { isOverdue } from '../../shared/engine/session-limits.ts'
 import { plainRule } from './plain-rules.ts'
 
 /** Every way to take one value for each name. */
@@ -101,6 +102,7 @@ export function plainSteps(files, earlierFiles, allValues = false) {
       action,
       user,
       session,
+      reason,
       params: byName,
       response: named(compiled.model.respond, outcome.response ?? []),
     }
@@ -122,8 +124,16 @@ export function plainSteps(files, earlierFiles, allValues = false) {
     const ending = endSession(state.policy, state.account, session.id, circumstancesOf(state))
     const step = { expire: session.id, user: session.user }
     if (ending.error) return { step, shown: ['error'] }
-    return { step, ...observe({ ...state, account: ending.account }, [ended(state, session)]) }
+    return {
+      step,
+      ...observe({ ...state, account: ending.account, lapsed: state.lapsed.filter((id) => id !== session.id) }, [
+        ended(state, session),
+      ]),
+    }
   }
+
+  const overdueIn = ({ policy, account, now, lapsed }) =>
+    account.sessions.filter((session) => lapsed.includes(session.id) || isOverdue(policy, session, now))
 
   const remembering = (key) => {
     const known = new WeakMap()
@@ -133,7 +143,7 @@ export function plainSteps(files, earlierFiles, allValues = false) {
     keyOf([
       [...params],
       [...users.values()].map(({ clearance, suspended }) => [[...clearance], suspended]),
-      sessions.map(({ id, user, openedAt, params }) => [id, user, openedAt, [...params]]),
+      sessions.map(({ id, user, openedAt, usedAt = openedAt, params }) => [id, user, openedAt, usedAt, [...params]]),
     ]),
   )
   const keysOfMatches = rules.map(({ key }) => remembering((matches) => key(matches).join(';')))
@@ -144,16 +154,18 @@ export function plainSteps(files, earlierFiles, allValues = false) {
     candidate,
     active,
     rules,
-    first: { policy: candidate, account, context, now: scenario.clock.start, opened: 0, matches },
+    first: { policy: candidate, account, context, now: scenario.clock.start, opened: 0, lapsed: [], matches },
     request,
     expire,
-    hasOverdue: ({ policy, account, now }) => account.sessions.some((session) => isOverdue(policy, session, now)),
+    hasOverdue: (state) => overdueIn(state).length > 0,
+    /** A session that is overdue at the switch stays so, whatever the candidate's limits. */
+    switched: (state) => ({ ...state, policy: candidate, lapsed: overdueIn(state).map(({ id }) => id) }),
     sessionsFor: ({ policy, account }, action, user) =>
       policy.model.actions.get(action).session === 'required'
         ? account.sessions.filter((session) => session.user === user).map(({ id }) => id)
         : [undefined],
     /** Of all but the time and the context. */
-    keyOf: ({ policy, account, opened, matches }) =>
-      `${policy === active} ${opened} ${keyOfAccount(account)} ${keysOfMatches.map((key, i) => key(matches[i])).join('|')}`,
+    keyOf: ({ policy, account, opened, lapsed, matches }) =>
+      `${policy === active} ${opened} ${lapsed} ${keyOfAccount(account)} ${keysOfMatches.map((key, i) => key(matches[i])).join('|')}`,
   }
 }

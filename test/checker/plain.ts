@@ -39,7 +39,7 @@ export function plainChecker(files, earlierFiles?) {
         yield { step: { context: { [name]: value } }, next: { ...state, context: state.context.with(slot, value) } }
       }
     }
-    if (policy === active) yield { step: { switch: 'candidate' }, next: { ...state, policy: candidate } }
+    if (policy === active) yield { step: { switch: 'candidate' }, next: plain.switched(state) }
     if (plain.hasOverdue(state)) return
     for (const [index, line] of scenario.requests.entries()) {
       const { action } = line
