@@ -285,19 +285,20 @@ function quota({ pick }, slip) {
 
 const stories = [limit, lockout, coolingOff, detour, fourEyes, limit, stepUp, rate, quota, detour, stepUp]
 
-export function generateSlips(seed: number) {
+export const generateSlips = (seed: number) => withSlips(stories, seed, 0.25)
+
+export function withSlips(stories, seed: number, odds: number) {
   const story = stories[seed % stories.length]
   /** Both versions throw the same dice, but for their slips. */
   function version(slipSeed: number) {
     const { chance, pick } = dice(slipSeed)
-    return story(dice(seed), (right, ...wrong) => (chance(0.25) ? (pick(...wrong) ?? right) : right))
+    return story(dice(seed), (right, ...wrong) => (chance(odds) ? (pick(...wrong) ?? right) : right))
   }
   const [candidate, active] = [version(-seed), version(-seed - 0x1000000)]
   const {
     users = ['ann'],
     account = {},
     rules,
-    sessions,
     values = {},
     instants = standingStill,
     start = '2026-06-01T12:00:00Z',
@@ -312,7 +313,7 @@ export function generateSlips(seed: number) {
     ...(instants !== standingStill && { clock: { start } }),
     ...(requests.length > 0 && { requests }),
   }
-  const filesWith = ({ params, actions }) =>
+  const filesWith = ({ sessions, params, actions }) =>
     filesOf(seed, {
       values: 'all',
       sessions,
@@ -324,6 +325,6 @@ export function generateSlips(seed: number) {
     topics: [story.name],
     files: filesWith(candidate),
     earlier: filesWith(active),
-    domain: { values, instants, complete },
+    domain: { values, instants, complete, withinSamples: 'vs' in values },
   }
 }

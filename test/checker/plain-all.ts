@@ -1,6 +1,7 @@
 /**
  * A checker of all values by plain enumeration. A domain has `values` by the name of a parameter or context value, and
- * `instants`, which gives the times to try for the step after one at a given time.
+ * `instants`, which gives the times to try for the step after one at a given time. With `withinSamples`, it has only
+ * values that a sample must cover too, such as lists of up to two members.
  */
 
 import assert from 'node:assert/strict'
@@ -20,6 +21,7 @@ export const keyOfChange = ({ kind, action, before, after }) => `${kind} ${actio
 
 function changeBetween(was, is) {
   const [{ action }, before, after] = [is, was.reason, is.reason]
+  if (before && after && [before, after].includes('unknown-action')) return []
   if (before !== after) {
     const kind = after === undefined ? 'newly-allowed' : before === undefined ? 'newly-denied' : 'other-reason'
     return [keyOfChange({ kind, action, before, after })]
@@ -78,11 +80,11 @@ export function plainEnumerator(files, earlierFiles?) {
   const keyOfState = (state) => sidesOf(state).map(plain.keyOf).join()
 
   /** The domain without what a report says that it only sampled, or did not get to. */
-  function narrowed({ values, instants }, covers) {
+  function narrowed({ values, instants, withinSamples }, covers) {
     const isCovered = (now) =>
       covers?.instants?.some(({ from, to }) => Date.parse(from) <= now && now <= Date.parse(to)) ?? true
     const tried = (name, every, listed) =>
-      !covers?.sampled.length || every?.includes(name) ? values[name] : (listed?.[name] ?? [])
+      withinSamples || !covers?.sampled.length || every?.includes(name) ? values[name] : (listed?.[name] ?? [])
     const requests = [...bundle.policy.actions.values()].flatMap(({ name: action, request }) => {
       const { every, params } = covers?.requests.find((each) => each.action === action) ?? {}
       const lists = request.map(({ name }) => [name, tried(name, every, params)])
@@ -211,7 +213,8 @@ export function plainEnumerator(files, earlierFiles?) {
                   sessionsIn(state).find(({ id }) => id === step.expire),
                 )
               : request(state, step)
-          assert.deepEqual(step, JSON.parse(JSON.stringify(taken.step)))
+          const { message: _, description: __, ...decided } = step
+          assert.deepEqual(decided, JSON.parse(JSON.stringify(taken.step)))
         }
         overflowing.push(...(taken.shown ?? []).filter((each) => each.startsWith('overflowing')))
         state = taken.next

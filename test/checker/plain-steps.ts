@@ -1,5 +1,6 @@
 /** Single steps on the plain engine, over a whole account and with all the rules. Takes a bundle with one scenario. */
 
+import { InvalidInput } from '../../shared/bundle/input.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
 import { keyOf } from '../../shared/bundle/value.ts'
 import { plainSecrets } from '../../shared/engine/account.ts'
@@ -81,8 +82,13 @@ export function plainSteps(files, earlierFiles, allValues = false) {
 
   function prepared(policy, action, params) {
     if (!read.get(policy).has(params)) {
-      const { action: compiled, params: values } = readRequest(policy, { action, user: '', params })
-      read.get(policy).set(params, { compiled, values, byName: named(compiled.model.request, values) })
+      try {
+        const { action: compiled, params: values } = readRequest(policy, { action, user: '', params })
+        read.get(policy).set(params, { compiled, values, byName: named(compiled.model.request, values) })
+      } catch (thrown) {
+        if (!(thrown instanceof InvalidInput && /minimum|maximum/.test(thrown.message))) throw thrown
+        read.get(policy).set(params, {})
+      }
     }
     return read.get(policy).get(params)
   }
@@ -90,6 +96,9 @@ export function plainSteps(files, earlierFiles, allValues = false) {
   function request(state, { action, user, session: given, params }) {
     const { policy, now, context } = state
     const { compiled, values, byName } = prepared(policy, action, params)
+    // A value is outside this version's bounds.
+    if (!compiled)
+      return { step: { action, user, session: given, params, decision: 'deny', reason: 'unknown-action' }, shown: [] }
     const sent = { action: compiled, user, session: given, params: values }
     const outcome = decide(policy, state.account, sent, circumstancesOf(state))
     const { decision, reason, error, closed } = outcome

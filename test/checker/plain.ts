@@ -79,7 +79,7 @@ export function plainChecker(files, earlierFiles?) {
     replay(steps) {
       let state = steps.some((step) => 'switch' in step) ? { ...first, policy: active } : first
       let shown
-      for (const { now: _, ...step } of steps) {
+      for (const { now: _, message: __, description: ___, ...step } of steps) {
         const same = (other) =>
           Object.keys({ ...step, ...other }).every((key) => JSON.stringify(step[key]) === JSON.stringify(other[key]))
         const taken = [...stepsFrom(state)].find((each) => same(each.step))
