@@ -329,7 +329,7 @@ export function generateFeatures(seed: number) {
   }
   function pattern(bound: Set<string>) {
     const name = pick(...names)
-    const reasons = Object.keys(bodies[name].require)
+    const reasons = Object.keys(bodies[name].require).filter((each) => each in earlierBodies[name].require)
     if (reasons.length > 0 && chance(0.25)) {
       const reason = chance(0.5) ? bound.add('why') && '$why' : pick(...reasons)
       return { denied: name, ...terms(name, bound), reason }

@@ -50,7 +50,8 @@ export function plainEnumerator(files, earlierFiles?) {
     const is = plain.request(state, input)
     if (!state.other) return is
     const was = plain.request(otherSide(state), input)
-    const goesOn = is.next && !was.shown.includes('error') && was.step.decision === is.step.decision
+    const agree = was.step.decision === is.step.decision || was.step.reason === 'unknown-action'
+    const goesOn = is.next && !was.shown.includes('error') && agree
     return {
       step: is.step,
       shown: changeBetween(was.step, is.step),
