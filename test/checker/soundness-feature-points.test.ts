@@ -64,16 +64,14 @@ async function kindsOfCase(bundle, listed: boolean) {
 
 const hold = (lasting: string) =>
   run(`if (!task.spent.has(request.k)) task.spent.hold(request.k, 1, duration('${lasting}'))`)
-const inSession = (idle: string | undefined, late: number) => ({
+const inSession = (idle: string | undefined, ...lates: number[]) => ({
   sessions: { per_user: 1, lifetime: '9ms', idle_timeout: idle },
   actions: { open: { session: 'open' }, ping: { session: 'required' }, ask: { session: 'required' } },
-  rules: [
-    {
-      after: [{ allowed: 'open', session: '$s', at: '$t' }, { without: { allowed: 'ask' } }],
-      deny: { action: 'ask', session: '$s' },
-      where: `now - t >= duration('${late}ms')`,
-    },
-  ],
+  rules: lates.map((late) => ({
+    after: [{ allowed: 'open', session: '$s', at: '$t' }, { without: { allowed: 'ask' } }],
+    deny: { action: 'ask', session: '$s' },
+    where: `now - t >= duration('${late}ms')`,
+  })),
   clock: ticking,
 })
 const put = { allowed: 'put', params: { k: '$k' } }
@@ -219,7 +217,7 @@ const points = {
     rules: [{ allow: { action: 'ask' } }],
   },
   'an action that changes nothing keeps a session alive': inSession('2ms', 2),
-  'a session is not alive at its idle timeout': { ...inSession('1ms', 1), kind: 'unexercised' },
+  'a session is not alive at its idle timeout': inSession('1ms', 0, 1),
   'a longer idle timeout extends a session': { ...inSession('3ms', 2), before: inSession('1ms', 2) },
   'a shorter idle timeout applies from the latest use': {
     ...inSession('1ms', 2),
