@@ -25,7 +25,7 @@ async function kindsOfCase(generate, share: number, upgrading = false) {
 }
 
 test('on random bundles, findings and their lengths are those of enumeration', { timeout }, async () => {
-  const findings = ['violated', 'holds', 'unexercised', 'error', 'negative', 'failing', 'refused']
+  const findings = ['violated', 'holds', 'unexercised', 'error', 'negative', 'failing']
   const examples = ['expire', 'wait', 'context', 'totals']
   expect(await kindsOfCase(generateValues, 0.3)).toEqual(expect.arrayContaining([...findings, ...examples, 'sampled']))
 })

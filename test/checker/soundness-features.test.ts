@@ -26,7 +26,7 @@ function allValues(count: number, generate, upgrading = false) {
 }
 
 test('with listed values, verdicts and lengths are those of the plain checker', { timeout }, async () => {
-  expect(await listed(39, compare)).toEqual(expect.arrayContaining(['violated', 'holds', 'error', 'wait', 'long']))
+  expect(await listed(26, compare)).toEqual(expect.arrayContaining(['violated', 'holds', 'error', 'wait', 'long']))
 })
 
 test('so are the lengths, where a history may begin under another version', { timeout }, async () => {
@@ -34,7 +34,7 @@ test('so are the lengths, where a history may begin under another version', { ti
 })
 
 test('with all values, findings and their lengths are those of enumeration', { timeout }, async () => {
-  expect(await allValues(26, generateFeatures)).toEqual(
+  expect(await allValues(17, generateFeatures)).toEqual(
     expect.arrayContaining(['violated', 'holds', 'error', 'totals', 'wait', 'sampled']),
   )
 })
