@@ -277,9 +277,35 @@ const points = {
   'a count that can be lessened has no ceiling': netOf({ sum: 1 }, 'sum >= 1', {
     after: [{ allowed: 'put' }, { allowed: 'put' }, { allowed: 'undo' }],
   }),
-  'only the latest amount is lessened': netOf({ sum: 2 }, 'sum == 3', {
-    after: [put, put, { ...put, allowed: 'undo' }],
-  }),
+  'only the latest amount is lessened': {
+    actions: { put: { takes: { v: types.v } }, undo: {}, ask: {} },
+    rules: [
+      {
+        totals: {
+          sum: {
+            over: [{ allowed: 'put', params: { v: '$v' } }],
+            sum: 'v',
+            less: [{ allowed: 'undo', by: 'v' }],
+            signed: true,
+          },
+        },
+        after: [{ allowed: 'put', params: { v: 1 } }, { allowed: 'put', params: { v: 2 } }, { allowed: 'undo' }],
+        ...never,
+        where: 'sum == 1',
+      },
+    ],
+  },
+  'what was captured still counts once its id is forgotten': {
+    actions: {
+      put: {
+        ...ask('task.n == 0'),
+        ...run("task.spent.hold('a', 2, duration('1ms'))", "task.spent.capture('a', 2)", 'task.n = 1'),
+      },
+      add: { ...ask("task.n == 1 && !task.spent.has('a')"), ...run('task.spent += 1', 'task.n = 2') },
+      ask: ask("task.spent.sum(duration('3ms')) == 3"),
+    },
+    clock: ticking,
+  },
   'an amount that was touched outlasts `held_for`': {
     ...netOf({ sum: 2, held_for: '1ms' }, 'sum == 1', { unless_after: [{ allowed: 'put', within: '2ms' }] }),
     clock: ticking,
