@@ -1,6 +1,7 @@
 /**
  * A checker of all values by plain enumeration. A domain has `values` by the name of a parameter or context value, and
- * `instants`, which gives the times to try for the step after one at a given time.
+ * `instants`, which gives the times to try for the step after one at a given time. With `withinSamples`, it has only
+ * values that a sample must cover too, such as lists of up to two members.
  */
 
 import assert from 'node:assert/strict'
@@ -20,6 +21,7 @@ export const keyOfChange = ({ kind, action, before, after }) => `${kind} ${actio
 
 function changeBetween(was, is) {
   const [{ action }, before, after] = [is, was.reason, is.reason]
+  if (before && after && [before, after].includes('unknown-action')) return []
   if (before !== after) {
     const kind = after === undefined ? 'newly-allowed' : before === undefined ? 'newly-denied' : 'other-reason'
     return [keyOfChange({ kind, action, before, after })]
@@ -48,7 +50,8 @@ export function plainEnumerator(files, earlierFiles?) {
     const is = plain.request(state, input)
     if (!state.other) return is
     const was = plain.request(otherSide(state), input)
-    const goesOn = is.next && !was.shown.includes('error') && was.step.decision === is.step.decision
+    const agree = was.step.decision === is.step.decision || was.step.reason === 'unknown-action'
+    const goesOn = is.next && !was.shown.includes('error') && agree
     return {
       step: is.step,
       shown: changeBetween(was.step, is.step),
@@ -78,11 +81,11 @@ export function plainEnumerator(files, earlierFiles?) {
   const keyOfState = (state) => sidesOf(state).map(plain.keyOf).join()
 
   /** The domain without what a report says that it only sampled, or did not get to. */
-  function narrowed({ values, instants }, covers) {
+  function narrowed({ values, instants, withinSamples }, covers) {
     const isCovered = (now) =>
       covers?.instants?.some(({ from, to }) => Date.parse(from) <= now && now <= Date.parse(to)) ?? true
     const tried = (name, every, listed) =>
-      !covers?.sampled.length || every?.includes(name) ? values[name] : (listed?.[name] ?? [])
+      withinSamples || !covers?.sampled.length || every?.includes(name) ? values[name] : (listed?.[name] ?? [])
     const requests = [...bundle.policy.actions.values()].flatMap(({ name: action, request }) => {
       const { every, params } = covers?.requests.find((each) => each.action === action) ?? {}
       const lists = request.map(({ name }) => [name, tried(name, every, params)])
@@ -160,7 +163,7 @@ export function plainEnumerator(files, earlierFiles?) {
           // A prime stride, so that a level that is cut short is sampled all over.
           const from = withoutBroken(level[(i * 104_729 + length) % level.length])
           const before = keyOfState(from)
-          if (from.policy === active) keep({ ...from, policy: candidate }, `${before} switched`)
+          if (from.policy === active) keep(plain.switched(from), `${before} switched`)
           for (const now of instants(from.now)) {
             const moment = `${before} ${now} ${from.counts}`
             if (expanded.has(moment)) continue
@@ -201,7 +204,7 @@ export function plainEnumerator(files, earlierFiles?) {
           taken = { next: { ...state, now: state.now + parseDuration(step.wait) } }
           assert.ok(taken.next.now > state.now && taken.next.now === Date.parse(step.now), 'the clock is wrong')
         } else if ('context' in step) taken = { next: { ...state, context: withContext(state.context, step.context) } }
-        else if ('switch' in step) taken = { ...taken, next: { ...state, policy: candidate } }
+        else if ('switch' in step) taken = { ...taken, next: plain.switched(state) }
         else {
           assert.ok('expire' in step || !plain.hasOverdue(state), 'a request is decided with a session overdue')
           taken =
@@ -211,7 +214,8 @@ export function plainEnumerator(files, earlierFiles?) {
                   sessionsIn(state).find(({ id }) => id === step.expire),
                 )
               : request(state, step)
-          assert.deepEqual(step, JSON.parse(JSON.stringify(taken.step)))
+          const { message: _, description: __, ...decided } = step
+          assert.deepEqual(decided, JSON.parse(JSON.stringify(taken.step)))
         }
         overflowing.push(...(taken.shown ?? []).filter((each) => each.startsWith('overflowing')))
         state = taken.next

@@ -39,7 +39,7 @@ export function plainChecker(files, earlierFiles?) {
         yield { step: { context: { [name]: value } }, next: { ...state, context: state.context.with(slot, value) } }
       }
     }
-    if (policy === active) yield { step: { switch: 'candidate' }, next: { ...state, policy: candidate } }
+    if (policy === active) yield { step: { switch: 'candidate' }, next: plain.switched(state) }
     if (plain.hasOverdue(state)) return
     for (const [index, line] of scenario.requests.entries()) {
       const { action } = line
@@ -79,7 +79,7 @@ export function plainChecker(files, earlierFiles?) {
     replay(steps) {
       let state = steps.some((step) => 'switch' in step) ? { ...first, policy: active } : first
       let shown
-      for (const { now: _, ...step } of steps) {
+      for (const { now: _, message: __, description: ___, ...step } of steps) {
         const same = (other) =>
           Object.keys({ ...step, ...other }).every((key) => JSON.stringify(step[key]) === JSON.stringify(other[key]))
         const taken = [...stepsFrom(state)].find((each) => same(each.step))
