@@ -29,7 +29,9 @@ const cases = {
     mend: [["request.env != 'prod'", "request.env == 'test'"]],
   },
   'fixed-window-one-jump': {
-    listed: ['paths-cut-short', 'paths-cut-short'],
+    listed: ['fills-account', 'fills-account', 'paths-cut-short', 'paths-cut-short'],
+    // It takes any string for a currency, and keeps each.
+    remaining: [{ kind: 'fills-account' }, { kind: 'fills-account' }],
     all: { verdict: 'failed', rules: [{ status: 'violated', counterexample: { steps: { length: 5 } } }, {}] },
     // A trailing window, from each payment's time and the total before it.
     mend: [
@@ -109,7 +111,7 @@ test('every file has its case', () => {
   )
 })
 
-describe.each(Object.entries(cases))('%s', (name, { listed, all, mend, covers }: any) => {
+describe.each(Object.entries(cases))('%s', (name, { listed, all, mend, covers, remaining = [] }: any) => {
   const files = [{ name: `${name}.yaml`, text: readFileSync(new URL(`${name}.yaml`, folder), 'utf8') }]
 
   test('its listed values still pass, with their warnings', async () => {
@@ -132,7 +134,7 @@ describe.each(Object.entries(cases))('%s', (name, { listed, all, mend, covers }:
       text = text.replace(from, () => to)
     }
     const report = await check({ files: [{ name, text }] }, { limits: { stretch: 3000 } })
-    expect(report).toMatchObject({ verdict: 'passed', values: 'all', warnings: [] })
+    expect(report).toMatchObject({ verdict: 'passed', values: 'all', warnings: remaining })
     if (covers) expect(report.scenarios[0].covers.summary).toBe(covers)
   })
 })
