@@ -40,14 +40,16 @@ tasks:
           task.approvals = []
           task.signers = []
       approve:
+        description: Approves the amount that the user saw, in their own name or in that of an approver whose deputy they are.
         session: none
-        request: { name: string }
-        let:
-          own: request.name == user.id && 'approver' in user.roles
-          delegated: task.deputy[?request.name].orValue('') == user.id
+        request: { name: string, amount: int }
         require:
           open: task.amount != 0
-          entitled: own || delegated
+          same-terms: { that: request.amount == task.amount, message: The payment is for another amount. }
+          entitled: request.name == user.id || task.deputy[?request.name].orValue('') == user.id
+          in-office:
+            that: request.name in account.users && !account.users[request.name].suspended && 'approver' in account.users[request.name].roles
+            message: The name is not that of a serving approver.
           not-a-maker: "!(user.id in task.makers) && !(request.name in task.makers)"
           first-time: "!(user.id in task.signers) && !(request.name in task.approvals)"
         on_allow: |
@@ -70,6 +72,8 @@ tasks:
         session: none
         clearance: 1
         request: { to: string }
+        require:
+          another-user: request.to in account.users && request.to != user.id
         on_allow: |
           tasks.payment.deputy[user.id] = request.to
       revoke:

@@ -9,6 +9,11 @@ rules:
     deny: { action: [delegate, revoke], user: $u }
     where: "!('approver' in given.users[u].roles)"
 
+  deputy-is-a-colleague:
+    says: A deputy is another user of the account.
+    deny: { action: delegate, user: $u, params: { to: $d } }
+    where: d == u || !(d in given.users)
+
   # audit: This policy takes an amount of 0 for no payment, so other rules trip over one too.
   positive-amount:
     says: A payment is for more than nothing.
@@ -31,12 +36,25 @@ rules:
       - without: { allowed: execute }
 
   entitled-to-approve:
-    says: A user approves in their own name as an approver, or in that of an approver whose deputy they still are.
+    says: A user approves in their own name, or in that of someone whose deputy they still are.
     deny: { action: approve, user: $u, params: { name: $n } }
     unless_after:
       - { allowed: delegate, user: $n, params: { to: $u } }
       - without: { allowed: [delegate, revoke], user: $n }
-    where: "!(u == n && 'approver' in given.users[u].roles)"
+    where: u != n && given.tasks.payment.deputy[?n].orValue('') != u
+
+  serving-approvers-only:
+    says: Nobody approves in the name of a user who was removed, is suspended or is not an approver, not even their deputy.
+    deny: { action: approve, params: { name: $n } }
+    where: "!(n in given.users) || given.users[n].suspended || !('approver' in given.users[n].roles)"
+
+  names-the-terms:
+    says: An approval names the amount that the payment has at that moment.
+    after:
+      - { allowed: [prepare, edit], params: { amount: $a } }
+      - without: { allowed: [edit, execute] }
+    deny: { action: approve, params: { amount: $named } }
+    where: named != a
 
   never-the-maker:
     says: Whoever prepared or edited a payment does not approve it, in person or through a deputy.
@@ -54,7 +72,6 @@ rules:
     deny: { action: approve, user: $u, params: { name: $n } }
     where: v == u || m == n
 
-  # audit: One condition counts the approvals of small and large payments, so large-needs-two guards both.
   needs-approval:
     says: A payment is executed once, and needs an approval that no edit has followed.
     deny: { action: execute }
@@ -93,13 +110,12 @@ rules:
   approvers-can-approve:
     says: An approver who did not make a payment can be the first to approve it, and the first after an edit.
     after:
-      - { allowed: prepare, user: clerk }
-      - without: { allowed: execute }
-      - without: { allowed: edit, user: approver1 }
+      - { allowed: [prepare, edit], params: { amount: $a } }
+      - without: { allowed: [edit, approve, execute] }
     unless_after:
-      - { allowed: approve }
-      - without: { allowed: [edit, execute] }
-    allow: { action: approve, user: approver1, params: { name: approver1 } }
+      - { allowed: [prepare, edit], user: approver1 }
+      - without: { allowed: execute }
+    allow: { action: approve, user: approver1, params: { name: approver1, amount: $a } }
 
   deputy-can-approve:
     says: A deputy can approve a payment of one cent.
