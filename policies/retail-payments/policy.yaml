@@ -34,6 +34,8 @@ tasks:
   payments:
     params:
       codes: map<secret>
+      # In a row. Only the accounts API unlocks a user who has three.
+      wrongCodes: map<int>
       # When each payee was added.
       payees: map<timestamp>
       # By the customer's own reference.
@@ -65,9 +67,13 @@ tasks:
         request: { ref: string, code: secret }
         require:
           prepared: request.ref in task.pending
+          not-locked: task.wrongCodes[?user.id].orValue(0) < 3
           code: request.code == task.codes[user.id]
         on_allow: |
           task.pending[request.ref].confirmed = true
+          delete task.wrongCodes[user.id]
+        on_deny: |
+          if (reason == 'code') task.wrongCodes[user.id] += 1
       send:
         request: { ref: string }
         let:

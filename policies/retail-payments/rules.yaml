@@ -70,6 +70,25 @@ rules:
     deny: { action: step-up, user: $u, params: { code: $c } }
     where: c != given.tasks.payments.codes[u]
 
+  code-lockout:
+    says: After three wrong codes in a row, the user confirms no more transfers.
+    after: &three-wrong-codes
+      - { denied: step-up, user: $u, reason: code }
+      - without: { allowed: step-up, user: $u }
+      - { denied: step-up, user: $u, reason: code }
+      - without: { allowed: step-up, user: $u }
+      - { denied: step-up, user: $u, reason: code }
+    deny: { action: step-up, user: $u }
+
+  right-code-confirms:
+    says: Until then, the right code confirms a transfer that is prepared.
+    after:
+      - { allowed: prepare, params: { ref: $r } }
+      - without: { allowed: [cancel, send], params: { ref: $r } }
+    unless_after: *three-wrong-codes
+    allow: { action: step-up, user: $u, params: { ref: $r, code: $c } }
+    where: c == given.tasks.payments.codes[u]
+
   step-up:
     says: A transfer above $500 is sent only after it was confirmed with a code.
     after:
