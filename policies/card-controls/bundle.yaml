@@ -13,11 +13,12 @@ tasks:
       spent: tally
     actions:
       authorize:
+        description: Holds an amount. For 7 days its id is taken, and it can be captured, reversed and refunded.
         session: none
         request: { id: string, amount: &amount { type: int, min: 1 }, mcc: string }
         require:
-          new-id: "!task.spent.has(request.id)"
-          category: "!(request.mcc in task.blocked)"
+          new-id: { that: "!task.spent.has(request.id)", message: This id is in use. }
+          category: { that: "!(request.mcc in task.blocked)", message: This merchant category is blocked. }
           per-authorization: request.amount <= task.perAuth
           rolling: task.spent.sum(duration('24h')) + request.amount <= task.rolling24h
           weekly: task.spent.sum(now.startOfWeek('UTC', 'sunday')) + request.amount <= task.weekly
@@ -31,7 +32,7 @@ tasks:
       reverse:
         session: none
         request: { id: string }
-        require: { held: task.spent.held(request.id) > 0 }
+        require: { held: { that: task.spent.held(request.id) > 0, message: Nothing is held under this id. } }
         on_allow: task.spent.release(request.id)
       refund:
         session: none
@@ -40,14 +41,9 @@ tasks:
         on_allow: task.spent.refund(request.id, request.amount)
 
 rules:
-  blocked-category:
-    says: No authorization in a blocked merchant category.
-    deny: { action: authorize, params: { mcc: $m } }
-    where: m in given.tasks.card.blocked
-
   limits:
-    says: An authorization keeps within the card's limits, net of what was reversed, released, refunded or has expired.
-    totals:
+    says: No authorization is in a blocked category, or passes a limit, net of what was reversed, released, refunded or has expired.
+    totals: &spent
       day:
         window: 24h
         sum: a
@@ -58,17 +54,49 @@ rules:
           - { allowed: refund, params: { id: $i, amount: $r }, by: r }
       week: { calendar_week: UTC, week_starts: sunday, sum: a, over: *authorized, less: *credits, held_for: 7d }
       month: { calendar_month: UTC, sum: a, over: *authorized, less: *credits, held_for: 7d }
-    deny: { action: authorize, params: { amount: $a } }
+    deny: { action: authorize, params: { amount: $a, mcc: $m } }
     where: >-
-      a > given.tasks.card.perAuth || day + a > given.tasks.card.rolling24h ||
+      m in given.tasks.card.blocked || a > given.tasks.card.perAuth || day + a > given.tasks.card.rolling24h ||
       week + a > given.tasks.card.weekly || month + a > given.tasks.card.monthly
 
+  spendable:
+    says: Any other authorization with a new id is allowed.
+    totals: *spent
+    unless_after: [{ allowed: authorize, params: { id: $n }, within: 7d }]
+    allow: { action: authorize, params: { id: $n, amount: $a, mcc: $m } }
+    where: >-
+      !(m in given.tasks.card.blocked) && a <= given.tasks.card.perAuth && day + a <= given.tasks.card.rolling24h &&
+      week + a <= given.tasks.card.weekly && month + a <= given.tasks.card.monthly
+
+  # audit: The tally refuses this too, so a change that breaks the rule also makes a statement fail.
   settled-once:
     says: A hold is captured or reversed once, within 7 days.
     deny: { action: [capture, reverse], params: { id: $i } }
     unless_after:
       - { allowed: authorize, params: { id: $i }, within: 7d }
       - without: { allowed: [capture, reverse], params: { id: $i } }
+
+  # audit: The tally refuses this too, and spendable catches a refund that is not taken off it.
+  refund-within-capture:
+    says: Refunds total at most what was captured.
+    totals:
+      left:
+        sum: c
+        per: [i]
+        over: [{ allowed: capture, params: { id: $i, amount: $c } }]
+        less: [{ allowed: refund, params: { id: $i, amount: $r }, by: r }]
+    deny: { action: refund, params: { id: $i, amount: $r } }
+    where: r > left
+
+  undone-in-full:
+    says: A hold of one cent can be reversed, or captured and refunded.
+    possible:
+      - { allowed: authorize, params: { id: $i, amount: 1 } }
+      - without: { allowed: authorize }
+      - { allowed: reverse, params: { id: $i } }
+      - { allowed: authorize, params: { id: $i, amount: 1 } }
+      - without: { allowed: authorize }
+      - { allowed: refund, params: { id: $i } }
 
 scenarios:
   card:
