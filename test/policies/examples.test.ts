@@ -1,11 +1,10 @@
-/** Each example passes and is audited. Each planted fault is caught, and the service agrees with the counterexample. */
+/** Each example passes. Each planted fault is caught, and the service agrees with the counterexample. */
 
 import { readdirSync } from 'node:fs'
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { readBundleFiles } from '../../cli/bundle-files.ts'
 import { check } from '../../shared/checker/check.ts'
 import { edited, startApi } from '../support/api.ts'
-import { workspace } from '../support/command.ts'
 import { testClock } from '../support/platform.ts'
 import { replayOverHttp } from '../support/replay.ts'
 
@@ -16,15 +15,10 @@ beforeAll(async () => {
 })
 afterAll(() => api.stop())
 
-test.each(readdirSync('policies'))(
-  '%s passes, and its audit has no unexplained finding',
-  { timeout: 300_000 },
-  async (name) => {
-    const { code, stdout } = await workspace().run('audit --strict', { more: [`${process.cwd()}/policies/${name}`] })
-    expect(stdout).toMatch(/^0 findings to look at/m)
-    expect(code).toBe(0)
-  },
-)
+test.each(readdirSync('policies'))('%s passes with all values, and no warning', async (name) => {
+  const report = await check({ files: readBundleFiles(`policies/${name}`) })
+  expect(report).toMatchObject({ verdict: 'passed', values: 'all', warnings: [] })
+})
 
 const faults = [
   {
@@ -75,6 +69,76 @@ const faults = [
     edits: [['delete tasks.payment.deputy[user.id]', 'delete tasks.payment.deputy[account.id]']],
     rule: 'entitled-to-approve',
     steps: ['prepare', 'delegate', 'revoke', 'approve'],
+  },
+  {
+    fault: 'a deputy who acts for a suspended approver',
+    policy: 'maker-checker',
+    edits: [[' && !account.users[request.name].suspended', '']],
+    rule: 'serving-approvers-only',
+    steps: ['prepare', 'approve'],
+  },
+  {
+    fault: 'a deputy who acts for a removed approver',
+    policy: 'maker-checker',
+    edits: [['request.name in account.users &&', '(request.name in account.users) == false ||']],
+    rule: 'serving-approvers-only',
+    steps: ['prepare', 'approve'],
+  },
+  {
+    fault: 'an approval of less than is paid',
+    policy: 'maker-checker',
+    edits: [['request.amount == task.amount', 'request.amount <= task.amount']],
+    rule: 'names-the-terms',
+    steps: ['prepare', 'approve'],
+  },
+  {
+    fault: 'wrong codes that a cancellation wipes out',
+    policy: 'retail-payments',
+    edits: [['      step-up:\n', '          delete task.wrongCodes[user.id]\n$&']],
+    rule: 'code-lockout',
+    steps: ['login', 'prepare', 'step-up', 'step-up', 'step-up', 'cancel', 'step-up'],
+  },
+  {
+    fault: 'a fourth try at the transfer password',
+    policy: 'online-banking',
+    edits: [['orValue(0) < 3', 'orValue(0) <= 3']],
+    rule: 'transfer-lockout',
+    steps: ['idtf', 'auth', 'transf_home', 'transf_forms', ...Array(4).fill('transf_auth')],
+  },
+  {
+    fault: 'a rolling limit that resets at midnight',
+    policy: 'card-controls',
+    edits: [["sum(duration('24h'))", 'sum(now.startOfDay())']],
+    rule: 'limits',
+    steps: ['authorize', 'wait', 'wait', 'authorize'],
+  },
+  {
+    fault: 'a refund that credits only a cent, and so can be repeated',
+    policy: 'card-controls',
+    edits: [['refund(request.id, request.amount)', 'refund(request.id, 1)']],
+    rule: 'refund-within-capture',
+    steps: ['authorize', 'capture', 'refund', 'refund'],
+  },
+  {
+    fault: 'a session that may idle for six minutes',
+    policy: 'psd2',
+    edits: [['idle_timeout: 5m', 'idle_timeout: 6m']],
+    rule: 'five-idle-minutes',
+    steps: ['connect', 'authenticate', 'wait', 'view-account'],
+  },
+  {
+    fault: 'a remote payment that starts the contactless sum again',
+    policy: 'psd2',
+    edits: [['if (!request.remote) task.contactlessSum', 'task.contactlessSum']],
+    rule: 'contactless',
+    steps: ['connect', 'authenticate', 'pay-authenticated', ...Array(4).fill('pay-contactless')],
+  },
+  {
+    fault: 'a band that is chosen by the largest payment of a batch',
+    policy: 'company-mandate',
+    edits: [["'total': total", "'total': math.greatest(request.payments.map(p, p.amount))"]],
+    rule: 'bands',
+    steps: ['submit', 'sign', 'release'],
   },
   {
     fault: 'a rewrite that makes the first writer a stranger',
