@@ -10,8 +10,8 @@ import { plain } from './shared/report/style.ts'
 import { renderText } from './shared/report/text.ts'
 import { type Simulation, type SimulationStart, Simulator, scenarioNamed } from './shared/simulation.ts'
 
-export { type Diagnostic, InvalidBundle } from './shared/bundle/diagnostic.ts'
-export { InvalidInput } from './shared/bundle/input.ts'
+export { type Diagnostic, InvalidBundle } from './shared/bundle/text/diagnostic.ts'
+export { InvalidInput } from './shared/bundle/text/input.ts'
 export type { Counterexample, Report, Step } from './shared/checker/report.ts'
 export type { SimulatedDecision, Simulation } from './shared/simulation.ts'
 

@@ -1,7 +1,7 @@
 /** `NAME=VALUE`, as people type it. */
 
 import { findRepeatedKey } from '../functions/http/repeated-key.ts'
-import type { Json } from '../shared/bundle/value.ts'
+import type { Json } from '../shared/bundle/types/value.ts'
 import { CommandError } from './arguments.ts'
 
 export function readAssignments(words: readonly string[]): [name: string, text: string][] {

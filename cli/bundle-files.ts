@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { decodeFile } from '../shared/bundle/decode.ts'
 import type { SourceFile } from '../shared/bundle/model.ts'
+import { decodeFile } from '../shared/bundle/text/decode.ts'
 import { bundleLimits } from '../shared/limits.ts'
 import { CommandError } from './arguments.ts'
 import { fileError, readBytes } from './files.ts'

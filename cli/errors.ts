@@ -1,4 +1,4 @@
-import { InvalidBundle } from '../shared/bundle/diagnostic.ts'
+import { InvalidBundle } from '../shared/bundle/text/diagnostic.ts'
 import { renderDiagnostics } from '../shared/report/diagnostics.ts'
 import { CommandError } from './arguments.ts'
 import { printJson, remark, styleFor } from './terminal.ts'

@@ -4,8 +4,8 @@ import { closeSync, mkdirSync, openSync, readSync, writeFileSync } from 'node:fs
 import { dirname } from 'node:path'
 import { getSystemErrorMap } from 'node:util'
 import { findRepeatedKey } from '../functions/http/repeated-key.ts'
-import { decodeFile } from '../shared/bundle/decode.ts'
-import { InvalidBundle } from '../shared/bundle/diagnostic.ts'
+import { decodeFile } from '../shared/bundle/text/decode.ts'
+import { InvalidBundle } from '../shared/bundle/text/diagnostic.ts'
 import { CommandError } from './arguments.ts'
 
 export function fileError(verb: 'read' | 'write', path: string, error: unknown): CommandError {

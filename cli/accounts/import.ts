@@ -1,7 +1,7 @@
 /** Sends a file's accounts in batches. Only the batches in flight are in memory. */
 
 import type { Address } from '../../client/address.ts'
-import type { JsonObject } from '../../shared/bundle/value.ts'
+import type { JsonObject } from '../../shared/bundle/types/value.ts'
 import { platformLimits } from '../../shared/limits.ts'
 import { count, number } from '../../shared/report/wording.ts'
 import type { Api } from '../api/connection.ts'

@@ -1,7 +1,7 @@
 /** Reads JSON Lines of any length in steady memory, as people save them: with a byte-order mark, CRLF or in UTF-16. */
 
 import { findRepeatedKey } from '../../functions/http/repeated-key.ts'
-import { isJsonObject, type JsonObject, nestsDeeper } from '../../shared/bundle/value.ts'
+import { isJsonObject, type JsonObject, nestsDeeper } from '../../shared/bundle/types/value.ts'
 import { bundleLimits } from '../../shared/limits.ts'
 import { CommandError } from '../arguments.ts'
 

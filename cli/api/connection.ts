@@ -2,7 +2,7 @@
 
 import { type Address, v1 } from '../../client/address.ts'
 import { type Call, connect, PathwardenError, type Send } from '../../client/transport.ts'
-import { type Diagnostic, InvalidBundle } from '../../shared/bundle/diagnostic.ts'
+import { type Diagnostic, InvalidBundle } from '../../shared/bundle/text/diagnostic.ts'
 import { CommandError, UsageError } from '../arguments.ts'
 
 /** Past API Gateway's own timeout, so that its answer is the one that is shown. */

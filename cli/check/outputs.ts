@@ -1,9 +1,9 @@
 /** The forms in which `check`, `push` and the commands like them give a report. */
 
 import { randomUUID } from 'node:crypto'
-import { type Diagnostic, InvalidBundle, type Location } from '../../shared/bundle/diagnostic.ts'
 import type { SourceFile } from '../../shared/bundle/model.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
+import { type Diagnostic, InvalidBundle, type Location } from '../../shared/bundle/text/diagnostic.ts'
 import type { Report } from '../../shared/checker/report.ts'
 import { renderAnnotations, renderInvalidAnnotations } from '../../shared/report/github.ts'
 import { renderHtml } from '../../shared/report/html.ts'

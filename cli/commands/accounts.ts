@@ -1,6 +1,6 @@
 import { createReadStream } from 'node:fs'
 import type { Address } from '../../client/address.ts'
-import type { JsonObject } from '../../shared/bundle/value.ts'
+import type { JsonObject } from '../../shared/bundle/types/value.ts'
 import { platformLimits } from '../../shared/limits.ts'
 import { count } from '../../shared/report/wording.ts'
 import { importAccounts } from '../accounts/import.ts'

@@ -1,4 +1,4 @@
-import type { Json, JsonObject } from '../../shared/bundle/value.ts'
+import type { Json, JsonObject } from '../../shared/bundle/types/value.ts'
 import { showFields } from '../../shared/report/steps.ts'
 import { Api, environmentUsage, policyOption, policyPath } from '../api/connection.ts'
 import { type Columns, jsonOption, listingUsage, printList } from '../api/listing.ts'

@@ -1,5 +1,5 @@
 import { v1 } from '../../client/address.ts'
-import { isTimestamp, parseDuration, parseTimestamp, showTimestamp } from '../../shared/bundle/time.ts'
+import { isTimestamp, parseDuration, parseTimestamp, showTimestamp } from '../../shared/bundle/types/time.ts'
 import { Api, environmentUsage } from '../api/connection.ts'
 import { type Columns, jsonOption, listingUsage, printList } from '../api/listing.ts'
 import { type NewKey, printNewKey } from '../api/new-key.ts'

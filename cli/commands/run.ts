@@ -1,6 +1,6 @@
-import { InvalidInput } from '../../shared/bundle/input.ts'
 import type { Bundle } from '../../shared/bundle/model.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
+import { InvalidInput } from '../../shared/bundle/text/input.ts'
 import { tellStart } from '../../shared/report/steps.ts'
 import { Simulator, scenarioNamed } from '../../shared/simulation.ts'
 import { CommandError, parseArguments, UsageError } from '../arguments.ts'

@@ -1,6 +1,6 @@
 /** Counterexamples from a file: a whole report, one of its rules, or a counterexample alone. */
 
-import { isJsonObject, type Json } from '../../shared/bundle/value.ts'
+import { isJsonObject, type Json } from '../../shared/bundle/types/value.ts'
 import type { Counterexample, Step } from '../../shared/checker/report.ts'
 import { oneLine } from '../../shared/report/printable.ts'
 import { CommandError } from '../arguments.ts'

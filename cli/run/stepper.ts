@@ -1,6 +1,6 @@
 /** Takes one step at a time, and prints what came of it. */
 
-import type { Json } from '../../shared/bundle/value.ts'
+import type { Json } from '../../shared/bundle/types/value.ts'
 import type { RequestStep, Step } from '../../shared/checker/report.ts'
 import { tellEvent, tellRequest } from '../../shared/report/steps.ts'
 import { place } from '../../shared/report/wording.ts'

@@ -1,9 +1,9 @@
 /** Steps as they are typed, one a line. */
 
 import { createInterface } from 'node:readline'
-import { InvalidInput } from '../../shared/bundle/input.ts'
 import type { Parameter } from '../../shared/bundle/model.ts'
-import type { JsonObject } from '../../shared/bundle/value.ts'
+import { InvalidInput } from '../../shared/bundle/text/input.ts'
+import type { JsonObject } from '../../shared/bundle/types/value.ts'
 import { printable } from '../../shared/report/printable.ts'
 import { CommandError } from '../arguments.ts'
 import { readAssignments, readValue } from '../assignments.ts'

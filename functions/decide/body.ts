@@ -1,7 +1,7 @@
 /** A decision's body. It is read by hand, so that the decide function need not load zod; a test holds the two alike. */
 
-import { shown, suggest } from '../../shared/bundle/mistakes.ts'
-import { isJsonObject, type JsonObject } from '../../shared/bundle/value.ts'
+import { shown, suggest } from '../../shared/bundle/text/mistakes.ts'
+import { isJsonObject, type JsonObject } from '../../shared/bundle/types/value.ts'
 import { Problem } from '../http/problem.ts'
 import { idRule, isId } from '../http/request.ts'
 

@@ -1,7 +1,7 @@
 /** One decision, against the stored account. */
 
 import { randomBytes, randomUUID } from 'node:crypto'
-import type { JsonObject } from '../../shared/bundle/value.ts'
+import type { JsonObject } from '../../shared/bundle/types/value.ts'
 import { decide, messageOf, type Outcome } from '../../shared/engine/decide.ts'
 import { type Request, readRequest, showParams, showResponse } from '../../shared/engine/request.ts'
 import { loadAccount, storeAccount } from '../../shared/engine/stored.ts'

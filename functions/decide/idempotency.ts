@@ -1,5 +1,5 @@
 import { createHash, createHmac } from 'node:crypto'
-import { compareStrings, isJsonObject, type Json } from '../../shared/bundle/value.ts'
+import { compareStrings, isJsonObject, type Json } from '../../shared/bundle/types/value.ts'
 import { platformLimits } from '../../shared/limits.ts'
 import type { Receipt } from '../../shared/store/journal.ts'
 import type { Deadline } from '../../shared/store/retry.ts'

@@ -1,7 +1,7 @@
 /** Each policy's active version, compiled, with its context. */
 
-import { shown } from '../../shared/bundle/mistakes.ts'
-import type { JsonObject } from '../../shared/bundle/value.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
+import type { JsonObject } from '../../shared/bundle/types/value.ts'
 import type { Lapsed, Slots } from '../../shared/engine/account.ts'
 import { loadContext, showContext } from '../../shared/engine/context.ts'
 import { loadPolicy, type Policy } from '../../shared/engine/policy.ts'

@@ -1,7 +1,7 @@
 /** Errors as RFC 9457 problem details. */
 
 import { STATUS_CODES } from 'node:http'
-import { InvalidInput } from '../../shared/bundle/input.ts'
+import { InvalidInput } from '../../shared/bundle/text/input.ts'
 import { StoreUnavailable } from '../../shared/store/retry.ts'
 
 /** A refusal. Its detail goes to the caller, so it names the cause and quotes no secret. */

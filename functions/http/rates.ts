@@ -1,6 +1,6 @@
 /** Each tenant's request rate. Instances count alone, and now and then add to one count that they share. */
 
-import { shown } from '../../shared/bundle/mistakes.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
 import { platformLimits } from '../../shared/limits.ts'
 import { countRequests } from '../../shared/store/rates.ts'
 import { Deadline, StoreUnavailable } from '../../shared/store/retry.ts'

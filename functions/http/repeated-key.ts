@@ -1,6 +1,6 @@
 /** `JSON.parse` keeps the last of two values for one key. A proxy or a reviewer may have gone by the first. */
 
-import { shown } from '../../shared/bundle/mistakes.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
 
 /** An object or an array that is open, with the key or index that the scan is in. */
 type Open = { readonly keys: Set<string>; at: string } | { readonly keys?: undefined; at: number }

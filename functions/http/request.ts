@@ -1,7 +1,7 @@
 /** Reading what a caller sent. */
 
 import type { HonoRequest } from 'hono'
-import { isJsonObject, type Json, type JsonObject, nestsDeeper } from '../../shared/bundle/value.ts'
+import { isJsonObject, type Json, type JsonObject, nestsDeeper } from '../../shared/bundle/types/value.ts'
 import { bundleLimits, engineLimits } from '../../shared/limits.ts'
 import { Problem } from './problem.ts'
 import { findRepeatedKey } from './repeated-key.ts'

@@ -4,7 +4,7 @@
  */
 
 import { createHash } from 'node:crypto'
-import { InvalidInput } from '../../shared/bundle/input.ts'
+import { InvalidInput } from '../../shared/bundle/text/input.ts'
 import type { Secrets } from '../../shared/engine/account.ts'
 import { platformLimits } from '../../shared/limits.ts'
 import type { Deadline } from '../../shared/store/retry.ts'

@@ -2,8 +2,8 @@
 
 import { randomUUID } from 'node:crypto'
 import type { HonoRequest } from 'hono'
-import { shown } from '../../shared/bundle/mistakes.ts'
-import type { Json, JsonObject } from '../../shared/bundle/value.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
+import type { Json, JsonObject } from '../../shared/bundle/types/value.ts'
 import type { Account, Circumstances } from '../../shared/engine/account.ts'
 import { createAccount, showAccount } from '../../shared/engine/accounts.ts'
 import type { Policy } from '../../shared/engine/policy.ts'

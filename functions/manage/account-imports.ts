@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { InvalidInput } from '../../shared/bundle/input.ts'
-import { isJsonObject, type Json, type JsonObject } from '../../shared/bundle/value.ts'
+import { InvalidInput } from '../../shared/bundle/text/input.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../shared/bundle/types/value.ts'
 import type { Policy } from '../../shared/engine/policy.ts'
 import { platformLimits } from '../../shared/limits.ts'
 import type { AccountRecord } from '../../shared/store/accounts.ts'

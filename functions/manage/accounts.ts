@@ -1,5 +1,5 @@
-import { shown } from '../../shared/bundle/mistakes.ts'
-import type { JsonObject } from '../../shared/bundle/value.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
+import type { JsonObject } from '../../shared/bundle/types/value.ts'
 import { patchAccount, showAccount } from '../../shared/engine/accounts.ts'
 import { endSession } from '../../shared/engine/decide.ts'
 import { platformLimits } from '../../shared/limits.ts'

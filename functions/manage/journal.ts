@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { showTimestamp } from '../../shared/bundle/time.ts'
+import { showTimestamp } from '../../shared/bundle/types/time.ts'
 import type { Lapsed } from '../../shared/engine/account.ts'
 import type { Entry } from '../../shared/store/journal.ts'
 import { ordinal } from '../../shared/store/layout.ts'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { showTimestamp } from '../../shared/bundle/time.ts'
+import { showTimestamp } from '../../shared/bundle/types/time.ts'
 import { type ApiKey, createKey, listKeys, revokeKey, scopes } from '../../shared/store/keys.ts'
 import { json } from '../http/app.ts'
 import { Problem } from '../http/problem.ts'

@@ -1,5 +1,5 @@
 import { z } from 'zod'
-import { showTimestamp } from '../../shared/bundle/time.ts'
+import { showTimestamp } from '../../shared/bundle/types/time.ts'
 import { type Activation, listActivations } from '../../shared/store/activations.ts'
 import { listSettings, type PolicySettings, saveSettings } from '../../shared/store/policies.ts'
 import { json } from '../http/app.ts'

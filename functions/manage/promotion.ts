@@ -1,7 +1,7 @@
 /** The three ways into the pipeline: upload, activate and rollback. None of them can activate anything itself. */
 
 import { z } from 'zod'
-import { shown } from '../../shared/bundle/mistakes.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
 import { bundleLimits, platformLimits } from '../../shared/limits.ts'
 import { type Activation, listActivations } from '../../shared/store/activations.ts'
 import { writeBlob } from '../../shared/store/blobs.ts'

@@ -1,5 +1,5 @@
 import type { Type } from '../../shared/bundle/model.ts'
-import { isJsonObject, type Json, type JsonObject } from '../../shared/bundle/value.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../shared/bundle/types/value.ts'
 import type { Policy } from '../../shared/engine/policy.ts'
 
 function mapEntries(json: Json, change: (value: Json, key: string) => Json): Json {

@@ -1,6 +1,6 @@
 import { z } from 'zod'
-import { shown } from '../../shared/bundle/mistakes.ts'
-import { showTimestamp } from '../../shared/bundle/time.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
+import { showTimestamp } from '../../shared/bundle/types/time.ts'
 import { createKey, scopes } from '../../shared/store/keys.ts'
 import { createTenant, hasTenant, listTenants } from '../../shared/store/tenants.ts'
 import { json } from '../http/app.ts'

@@ -1,8 +1,8 @@
 /** A version as the API shows it. Its status is never stored: it follows from its check and the activations. */
 
 import { z } from 'zod'
-import { shown } from '../../shared/bundle/mistakes.ts'
-import { showTimestamp } from '../../shared/bundle/time.ts'
+import { shown } from '../../shared/bundle/text/mistakes.ts'
+import { showTimestamp } from '../../shared/bundle/types/time.ts'
 import type { Report } from '../../shared/checker/report.ts'
 import { type Activation, readActivation, readReplaced } from '../../shared/store/activations.ts'
 import type { BlobRef } from '../../shared/store/blobs.ts'

@@ -1,9 +1,9 @@
 /** A bundle once it is validated. Every name is resolved and every expression has a type: nothing here can be invalid. */
 
-import type { Location } from './diagnostic.ts'
-import type { Lineage } from './lineage.ts'
-import type { CalendarUnit } from './time.ts'
-import type { JsonObject, Value } from './value.ts'
+import type { Lineage } from './policy/lineage.ts'
+import type { Location } from './text/diagnostic.ts'
+import type { CalendarUnit } from './types/time.ts'
+import type { JsonObject, Value } from './types/value.ts'
 
 export interface SourceFile {
   readonly name: string

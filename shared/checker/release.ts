@@ -1,6 +1,6 @@
 /** What is kept of an active version, so that the next can be checked against it. It is JSON, and its keys' order matters. */
 
-import type { JsonObject } from '../bundle/value.ts'
+import type { JsonObject } from '../bundle/types/value.ts'
 import type { StoredPolicy } from '../engine/policy.ts'
 
 /** A rule or scenario that is in force, as it was written. */

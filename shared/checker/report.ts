@@ -1,7 +1,7 @@
 /** The result of a check, as `--json` and the API give it. Fields may be added, but never removed or renamed. */
 
-import type { Location } from '../bundle/diagnostic.ts'
-import type { JsonObject } from '../bundle/value.ts'
+import type { Location } from '../bundle/text/diagnostic.ts'
+import type { JsonObject } from '../bundle/types/value.ts'
 
 export type Verdict = 'passed' | 'failed' | 'inconclusive'
 export type RuleStatus = 'holds' | 'violated' | 'unexercised' | 'unknown'

@@ -1,5 +1,5 @@
 import type { UserSetup } from '../bundle/model.ts'
-import type { Value } from '../bundle/value.ts'
+import type { Value } from '../bundle/types/value.ts'
 
 /** Values by their slot in the policy's lineage. A hole was never written, and reads as the policy's default. */
 export type Slots = readonly (Value | undefined)[]

@@ -1,8 +1,8 @@
 /** CEL's functions and macros, on compiled arguments. */
 
 import type { Expression, Macro } from '../bundle/model.ts'
-import { isZone, showTimestamp, wallClock } from '../bundle/time.ts'
-import type { Value, ValueMap } from '../bundle/value.ts'
+import { isZone, showTimestamp, wallClock } from '../bundle/types/time.ts'
+import type { Value, ValueMap } from '../bundle/types/value.ts'
 import { type Evaluate, Failure, type Frame, failureAt, spend, spendOn, stepsForText } from './frame.ts'
 import type { Reckoning } from './numbers.ts'
 import { attempt, inRange } from './operators.ts'

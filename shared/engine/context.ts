@@ -1,9 +1,9 @@
 /** A policy's context. Like an account's values, it is stored under first names, and keeps what a version lacks. */
 
-import { readInput } from '../bundle/input.ts'
-import { showLiteral } from '../bundle/literal.ts'
-import { byName, mismatch } from '../bundle/shape.ts'
-import type { JsonObject } from '../bundle/value.ts'
+import { readInput } from '../bundle/text/input.ts'
+import { byName, mismatch } from '../bundle/text/shape.ts'
+import { showLiteral } from '../bundle/types/literal.ts'
+import type { JsonObject } from '../bundle/types/value.ts'
 import { plainSecrets, type Slots } from './account.ts'
 import { patchParameters } from './merge-patch.ts'
 import type { Policy } from './policy.ts'

@@ -1,7 +1,7 @@
 /** One decision. The service and the checker both run this, so what is checked is what is enforced. */
 
-import type { Location } from '../bundle/diagnostic.ts'
-import { equal, type Value } from '../bundle/value.ts'
+import type { Location } from '../bundle/text/diagnostic.ts'
+import { equal, type Value } from '../bundle/types/value.ts'
 import { engineLimits } from '../limits.ts'
 import type { Account, Circumstances, Session, Slots } from './account.ts'
 import { type EvaluationError, Failure, type Frame, newFrame, noSlots } from './frame.ts'

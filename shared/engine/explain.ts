@@ -1,9 +1,9 @@
 /** A decision with its reasons, for a policy's author. */
 
-import type { Location } from '../bundle/diagnostic.ts'
-import { showLiteral, typeAt } from '../bundle/literal.ts'
 import type { Expression, StoredParameter, Type } from '../bundle/model.ts'
-import { equal, type Json, type Value, type ValueMap } from '../bundle/value.ts'
+import type { Location } from '../bundle/text/diagnostic.ts'
+import { showLiteral, typeAt } from '../bundle/types/literal.ts'
+import { equal, type Json, type Value, type ValueMap } from '../bundle/types/value.ts'
 import { readsOf } from '../bundle/walk.ts'
 import type { Account, Circumstances, Slots } from './account.ts'
 import { decide, endSession, frameFor, type Outcome, sessionOf } from './decide.ts'

@@ -1,7 +1,7 @@
 /** Compiles a typed expression to closures. No code is generated, so no text of a policy can become code. */
 
 import type { Expression, Macro, Named, PolicyModel, Store, StoredParameter } from '../bundle/model.ts'
-import { toMap, type Value, type ValueMap } from '../bundle/value.ts'
+import { toMap, type Value, type ValueMap } from '../bundle/types/value.ts'
 import { engineLimits } from '../limits.ts'
 import type { Account } from './account.ts'
 import { aggregate, call, macro, startOfPeriod } from './calls.ts'

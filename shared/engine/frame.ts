@@ -1,8 +1,8 @@
 /** What an expression sees while it runs, and how it fails. */
 
-import type { Location } from '../bundle/diagnostic.ts'
 import type { Origin } from '../bundle/model.ts'
-import { emptyMap, type Value, type ValueMap } from '../bundle/value.ts'
+import type { Location } from '../bundle/text/diagnostic.ts'
+import { emptyMap, type Value, type ValueMap } from '../bundle/types/value.ts'
 import { engineLimits } from '../limits.ts'
 import type { Account, Circumstances, Secrets, Slots } from './account.ts'
 

@@ -1,8 +1,8 @@
 /** Arithmetic for code that also runs, in a check of all values, on numbers that are not known. */
 
 import type { Origin, Type } from '../bundle/model.ts'
-import { type CalendarUnit, startOf } from '../bundle/time.ts'
-import type { Value } from '../bundle/value.ts'
+import { type CalendarUnit, startOf } from '../bundle/types/time.ts'
+import type { Value } from '../bundle/types/value.ts'
 import { inRange } from './operators.ts'
 
 export interface Reckoning {

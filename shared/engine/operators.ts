@@ -1,8 +1,8 @@
 /** CEL's operators, on compiled operands. */
 
 import type { Arithmetic, Comparison, Expression, Origin, Type } from '../bundle/model.ts'
-import { isTimestamp } from '../bundle/time.ts'
-import { compareScalars, compareStrings, equal, type Value, type ValueMap } from '../bundle/value.ts'
+import { isTimestamp } from '../bundle/types/time.ts'
+import { compareScalars, compareStrings, equal, type Value, type ValueMap } from '../bundle/types/value.ts'
 import { type Evaluate, Failure, type Frame, failureAt, spend, spendOn, stepsForText } from './frame.ts'
 
 /** What a rule reads for a secret that was never set. It equals nothing, itself included. */

@@ -4,7 +4,7 @@
  */
 
 import type { Expression, Origin, Type } from '../bundle/model.ts'
-import type { Value } from '../bundle/value.ts'
+import type { Value } from '../bundle/types/value.ts'
 import type { Evaluate, Frame } from './frame.ts'
 import type { Reckoning } from './numbers.ts'
 

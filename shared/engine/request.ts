@@ -1,11 +1,11 @@
 /** A request as a caller writes it, and its answer as a caller reads it. */
 
-import { readInput } from '../bundle/input.ts'
-import { readLiteral, showLiteral } from '../bundle/literal.ts'
-import { shown } from '../bundle/mistakes.ts'
 import type { Type } from '../bundle/model.ts'
-import { byName, entriesOf, lookUp } from '../bundle/shape.ts'
-import type { Json, JsonObject, Value } from '../bundle/value.ts'
+import { readInput } from '../bundle/text/input.ts'
+import { shown } from '../bundle/text/mistakes.ts'
+import { byName, entriesOf, lookUp } from '../bundle/text/shape.ts'
+import { readLiteral, showLiteral } from '../bundle/types/literal.ts'
+import type { Json, JsonObject, Value } from '../bundle/types/value.ts'
 import type { Outcome } from './decide.ts'
 import type { CompiledAction, Policy } from './policy.ts'
 

@@ -1,7 +1,7 @@
 /** The bytes that an account takes when stored, never underestimated. */
 
-import type { Lineage, Slot } from '../bundle/lineage.ts'
-import type { Value, ValueMap } from '../bundle/value.ts'
+import type { Lineage, Slot } from '../bundle/policy/lineage.ts'
+import type { Value, ValueMap } from '../bundle/types/value.ts'
 import { bundleLimits } from '../limits.ts'
 import type { Account, Session, Slots, User } from './account.ts'
 

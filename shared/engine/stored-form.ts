@@ -1,6 +1,6 @@
-import { typeAt } from '../bundle/literal.ts'
 import type { Type } from '../bundle/model.ts'
-import { toSet, type Value, type ValueMap } from '../bundle/value.ts'
+import { typeAt } from '../bundle/types/literal.ts'
+import { toSet, type Value, type ValueMap } from '../bundle/types/value.ts'
 import type { Secrets } from './account.ts'
 
 /** A value as a parameter of this type holds it: lists become sets, and secrets are sealed. */

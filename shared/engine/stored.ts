@@ -1,7 +1,7 @@
 /** Accounts as they are stored. Each value is kept under the first name that its slot ever had, so none is migrated. */
 
-import type { Slot } from '../bundle/lineage.ts'
-import { isJsonObject, type Json, type JsonObject, toMap, type Value, type ValueMap } from '../bundle/value.ts'
+import type { Slot } from '../bundle/policy/lineage.ts'
+import { isJsonObject, type Json, type JsonObject, toMap, type Value, type ValueMap } from '../bundle/types/value.ts'
 import type { Account, Slots } from './account.ts'
 import type { Policy } from './policy.ts'
 

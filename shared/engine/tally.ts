@@ -4,9 +4,9 @@
  */
 
 import type { Expression, Origin, Period, TallyChange } from '../bundle/model.ts'
-import { type Counted, countedIn, type Hold, holdsIn, tallyOf } from '../bundle/tally-literal.ts'
-import { int, timestamp } from '../bundle/types.ts'
-import { type Value, type ValueMap, withEntry, withoutEntry } from '../bundle/value.ts'
+import { type Counted, countedIn, type Hold, holdsIn, tallyOf } from '../bundle/types/tally-literal.ts'
+import { int, timestamp } from '../bundle/types/types.ts'
+import { type Value, type ValueMap, withEntry, withoutEntry } from '../bundle/types/value.ts'
 import { engineLimits } from '../limits.ts'
 import { type Evaluate, type Frame, failureAt, spend } from './frame.ts'
 import type { Reckoning } from './numbers.ts'

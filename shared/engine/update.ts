@@ -1,8 +1,8 @@
 /** Compiles statements: the paper's f_B, f_C and f_D. */
 
 import type { Origin, PolicyModel, Statement, Target, Type } from '../bundle/model.ts'
-import { hasBounds, isWithinBounds, zeroOf } from '../bundle/types.ts'
-import { toSet, type Value, type ValueMap, withEntry, withoutEntry } from '../bundle/value.ts'
+import { hasBounds, isWithinBounds, zeroOf } from '../bundle/types/types.ts'
+import { toSet, type Value, type ValueMap, withEntry, withoutEntry } from '../bundle/types/value.ts'
 import type { Slots } from './account.ts'
 import type { Compiler } from './expression.ts'
 import { type Frame, failureAt, spend, spendOn } from './frame.ts'

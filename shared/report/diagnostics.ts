@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../bundle/diagnostic.ts'
+import type { Diagnostic } from '../bundle/text/diagnostic.ts'
 import { printable } from './printable.ts'
 import type { Style } from './style.ts'
 import { count, place } from './wording.ts'

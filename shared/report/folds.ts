@@ -1,6 +1,6 @@
 /** Finds the long runs of like steps in a counterexample, and says in words what each stands for. */
 
-import type { Json, JsonObject } from '../bundle/value.ts'
+import type { Json, JsonObject } from '../bundle/types/value.ts'
 import type { Step } from '../checker/report.ts'
 import { count } from './wording.ts'
 

@@ -1,6 +1,6 @@
 /** GitHub Actions workflow commands, which annotate a pull request on the line at fault. */
 
-import type { Diagnostic, Location } from '../bundle/diagnostic.ts'
+import type { Diagnostic, Location } from '../bundle/text/diagnostic.ts'
 import type { Report } from '../checker/report.ts'
 import { printable } from './printable.ts'
 import { plain } from './style.ts'

@@ -1,6 +1,6 @@
 /** JUnit XML. Whatever keeps a check from passing is a failure or an error here too, never only a skip. */
 
-import type { Diagnostic, Location } from '../bundle/diagnostic.ts'
+import type { Diagnostic, Location } from '../bundle/text/diagnostic.ts'
 import type { Report, RuleReport } from '../checker/report.ts'
 import { renderDiagnostics } from './diagnostics.ts'
 import { type Markup, markup } from './markup.ts'

@@ -1,6 +1,6 @@
 /** A counterexample's steps in words. Nothing here is escaped. */
 
-import type { Json, JsonObject } from '../bundle/value.ts'
+import type { Json, JsonObject } from '../bundle/types/value.ts'
 import type { Counterexample, RequestStep, Step } from '../checker/report.ts'
 
 export type ToldStep =

@@ -1,6 +1,6 @@
 /** A report's findings as sentences, so that every format says the same. Nothing here is escaped. */
 
-import type { Location } from '../bundle/diagnostic.ts'
+import type { Location } from '../bundle/text/diagnostic.ts'
 import type {
   Change,
   ErrorReport,

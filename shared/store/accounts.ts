@@ -1,6 +1,6 @@
 /** One account, one item, one conditional write. */
 
-import { InvalidInput } from '../bundle/input.ts'
+import { InvalidInput } from '../bundle/text/input.ts'
 import { platformLimits } from '../limits.ts'
 import { type Change, copyOut, type Entry, entriesFrom, isRetained, type Stamp } from './journal.ts'
 import { type AccountRef, type Key, type PolicyRef, partition } from './layout.ts'

@@ -1,7 +1,7 @@
 /** A policy's context. Each revision is an item that is written once, so the history is the record and the value. */
 
 import { randomUUID } from 'node:crypto'
-import type { JsonObject } from '../bundle/value.ts'
+import type { JsonObject } from '../bundle/types/value.ts'
 import { ordinal, type PolicyRef, partition } from './layout.ts'
 import type { Table } from './table.ts'
 

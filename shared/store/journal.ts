@@ -3,7 +3,7 @@
  * the tail drops it. So whoever reads the item first and the copies second misses no entry, with no transaction.
  */
 
-import type { JsonObject } from '../bundle/value.ts'
+import type { JsonObject } from '../bundle/types/value.ts'
 import type { Lapsed } from '../engine/account.ts'
 import { platformLimits } from '../limits.ts'
 import type { Item } from './item.ts'

@@ -3,8 +3,8 @@
 import { readFileSync } from 'node:fs'
 import { expect, test } from 'vitest'
 import { parse, stringify } from 'yaml'
-import { decodeFile } from '../../shared/bundle/decode.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
+import { decodeFile } from '../../shared/bundle/text/decode.ts'
 
 const clean = readFileSync(new URL('../fixtures/every-key.yaml', import.meta.url), 'utf8')
 const read = (bytes) => readBundle([decodeFile('policy.yaml', Buffer.from(bytes))])

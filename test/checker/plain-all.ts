@@ -5,10 +5,10 @@
  */
 
 import assert from 'node:assert/strict'
-import { readInput } from '../../shared/bundle/input.ts'
-import { readLiteral } from '../../shared/bundle/literal.ts'
-import { parseDuration } from '../../shared/bundle/time.ts'
-import { keyOf } from '../../shared/bundle/value.ts'
+import { readInput } from '../../shared/bundle/text/input.ts'
+import { readLiteral } from '../../shared/bundle/types/literal.ts'
+import { parseDuration } from '../../shared/bundle/types/time.ts'
+import { keyOf } from '../../shared/bundle/types/value.ts'
 import { combinations, plainSteps } from './plain-steps.ts'
 
 const deepest = 9

@@ -1,6 +1,6 @@
 /** What a rule means, as plainly as it can be put: every partial match is kept, with every variable. */
 
-import { equal, keyOf, toMap } from '../../shared/bundle/value.ts'
+import { equal, keyOf, toMap } from '../../shared/bundle/types/value.ts'
 import { Compiler } from '../../shared/engine/expression.ts'
 import { newFrame } from '../../shared/engine/frame.ts'
 import { endOfPeriod } from './plain-calendar.ts'

@@ -1,8 +1,8 @@
 /** Single steps on the plain engine, over a whole account and with all the rules. Takes a bundle with one scenario. */
 
-import { InvalidInput } from '../../shared/bundle/input.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
-import { keyOf } from '../../shared/bundle/value.ts'
+import { InvalidInput } from '../../shared/bundle/text/input.ts'
+import { keyOf } from '../../shared/bundle/types/value.ts'
 import { plainSecrets } from '../../shared/engine/account.ts'
 import { openAccount } from '../../shared/engine/accounts.ts'
 import { decide, endSession } from '../../shared/engine/decide.ts'

@@ -1,9 +1,9 @@
 /** A checker of listed values with no reduction: one breadth-first search over whole accounts, with all the rules. */
 
 import assert from 'node:assert/strict'
-import { showTestValue } from '../../shared/bundle/literal.ts'
-import { showDuration } from '../../shared/bundle/time.ts'
-import { keyOf } from '../../shared/bundle/value.ts'
+import { showTestValue } from '../../shared/bundle/types/literal.ts'
+import { showDuration } from '../../shared/bundle/types/time.ts'
+import { keyOf } from '../../shared/bundle/types/value.ts'
 import { combinations, plainSteps } from './plain-steps.ts'
 
 export function plainChecker(files, earlierFiles?) {

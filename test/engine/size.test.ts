@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { toMap } from '../../shared/bundle/value.ts'
+import { toMap } from '../../shared/bundle/types/value.ts'
 import { growsPast, sizeOfAccount } from '../../shared/engine/size.ts'
 import { storeAccount } from '../../shared/engine/stored.ts'
 

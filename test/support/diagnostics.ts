@@ -1,5 +1,5 @@
-import { InvalidBundle } from '../../shared/bundle/diagnostic.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
+import { InvalidBundle } from '../../shared/bundle/text/diagnostic.ts'
 
 /** Empty for a valid bundle. Anything but `InvalidBundle` is thrown on. */
 export function diagnosticsOf(files) {

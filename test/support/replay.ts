@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict'
 import type { SourceFile } from '../../shared/bundle/model.ts'
 import { readBundle } from '../../shared/bundle/read.ts'
-import { showTimestamp } from '../../shared/bundle/time.ts'
+import { showTimestamp } from '../../shared/bundle/types/time.ts'
 import type { Counterexample } from '../../shared/checker/report.ts'
 import type { Tenant } from './api.ts'
 

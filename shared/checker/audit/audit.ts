@@ -1,7 +1,7 @@
 /** Are the rules enough, and is each of them needed? The answer comes from checking small changes to the policy. */
 
-import type { Location } from '../../bundle/diagnostic.ts'
 import type { Expression, SourceFile } from '../../bundle/model.ts'
+import type { Location } from '../../bundle/text/diagnostic.ts'
 import { concludeCheck } from '../conclude/conclude.ts'
 import { exploreParts, type PartResult } from '../explore/schedule.ts'
 import { type Plan, planCheck } from '../plan/plan.ts'

@@ -1,7 +1,7 @@
 /** Small changes to a policy, of the kind that an author could make by mistake. */
 
-import type { Location } from '../../bundle/diagnostic.ts'
 import type { Action, Expression, Named, PolicyModel, Statement } from '../../bundle/model.ts'
+import type { Location } from '../../bundle/text/diagnostic.ts'
 
 export interface Mutation<T> {
   readonly at: Location

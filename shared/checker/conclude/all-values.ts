@@ -1,8 +1,8 @@
 /** What a check of all values covered. A scenario is covered only as far as every one of its parts got. */
 
 import type { Parameter, PolicyModel, Scenario } from '../../bundle/model.ts'
-import { showTimestamp } from '../../bundle/time.ts'
-import type { JsonObject } from '../../bundle/value.ts'
+import { showTimestamp } from '../../bundle/types/time.ts'
+import type { JsonObject } from '../../bundle/types/value.ts'
 import type { Reach } from '../explore/all/reach.ts'
 import type { Part } from '../plan/study.ts'
 import type { ScenarioReport } from '../report.ts'

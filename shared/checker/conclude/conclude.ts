@@ -1,6 +1,6 @@
 /** From the parts' results to the report and its verdict. */
 
-import { shown } from '../../bundle/mistakes.ts'
+import { shown } from '../../bundle/text/mistakes.ts'
 import type { PartResult } from '../explore/part.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { CheckedRule, Part } from '../plan/study.ts'

@@ -1,10 +1,10 @@
 /** The pieces of a report that say what was explored, and what was not. */
 
-import { showTestValue } from '../../bundle/literal.ts'
 import type { PolicyModel, RequestLine, Scenario, Type } from '../../bundle/model.ts'
-import { stillClock } from '../../bundle/scenario.ts'
-import { showDuration, showTimestamp } from '../../bundle/time.ts'
-import type { JsonObject, Value } from '../../bundle/value.ts'
+import { stillClock } from '../../bundle/rules/scenario.ts'
+import { showTestValue } from '../../bundle/types/literal.ts'
+import { showDuration, showTimestamp } from '../../bundle/types/time.ts'
+import type { JsonObject, Value } from '../../bundle/types/value.ts'
 import { isAction } from '../plan/footprint.ts'
 import { allValuesName } from '../plan/gate/carry.ts'
 import { untriedNews } from '../plan/gate/untried.ts'

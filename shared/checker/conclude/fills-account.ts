@@ -1,7 +1,7 @@
 /** A collection that requests grow and nothing shrinks fills its account, which then denies them as `error`. */
 
-import { shown } from '../../bundle/mistakes.ts'
 import type { Action, Expression, PolicyModel, Statement, Type } from '../../bundle/model.ts'
+import { shown } from '../../bundle/text/mistakes.ts'
 import { engineLimits } from '../../limits.ts'
 import type { Warning } from '../report.ts'
 

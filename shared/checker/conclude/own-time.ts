@@ -1,7 +1,7 @@
 /** In a pattern's `where`, `now` is that event's time. An author who compares it with the event's `at` means a later one. */
 
-import { shown } from '../../bundle/mistakes.ts'
 import type { Expression, Rule } from '../../bundle/model.ts'
+import { shown } from '../../bundle/text/mistakes.ts'
 import { historyPatterns, readsOf, variablesReadBy } from '../../bundle/walk.ts'
 import type { Warning } from '../report.ts'
 

@@ -1,7 +1,7 @@
 /** The results of a plan's parts, taken together. */
 
-import type { Location } from '../../bundle/diagnostic.ts'
-import { noFile } from '../../bundle/position.ts'
+import type { Location } from '../../bundle/text/diagnostic.ts'
+import { noFile } from '../../bundle/text/position.ts'
 import { mayOutgrow } from '../explore/account-size.ts'
 import type { PartResult } from '../explore/part.ts'
 import type { Part } from '../plan/study.ts'

@@ -1,9 +1,9 @@
 /** The warnings that need no search: a default that is never tried, and a role that nothing declares or holds. */
 
-import { showLiteral } from '../../bundle/literal.ts'
-import { shown, suggest } from '../../bundle/mistakes.ts'
 import type { Bundle, Expression, Named, Parameter } from '../../bundle/model.ts'
-import { keyOf, type Value } from '../../bundle/value.ts'
+import { shown, suggest } from '../../bundle/text/mistakes.ts'
+import { showLiteral } from '../../bundle/types/literal.ts'
+import { keyOf, type Value } from '../../bundle/types/value.ts'
 import { expressionsInAction, expressionsInStatement, historyPatterns } from '../../bundle/walk.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { Warning } from '../report.ts'

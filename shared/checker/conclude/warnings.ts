@@ -1,6 +1,6 @@
 /** What may make a verdict mean less than it seems to. None of it changes the verdict. */
 
-import { shown } from '../../bundle/mistakes.ts'
+import { shown } from '../../bundle/text/mistakes.ts'
 import type { Plan } from '../plan/plan.ts'
 import type { CheckedRule } from '../plan/study.ts'
 import type { RuleReport, Warning } from '../report.ts'

@@ -3,7 +3,7 @@
  * large every piece became, and a check passes only if all of the largest together would still fit.
  */
 
-import type { Lineage } from '../../bundle/lineage.ts'
+import type { Lineage } from '../../bundle/policy/lineage.ts'
 import type { Account, Slots } from '../../engine/account.ts'
 import { openAccount } from '../../engine/accounts.ts'
 import { sizeOfAccount, sizeOfSlot, sizeOfUsers } from '../../engine/size.ts'

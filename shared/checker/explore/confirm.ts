@@ -1,6 +1,6 @@
 /** No counterexample is shown unless its steps, replayed with plain values and no reduction, show the finding again. */
 
-import type { Value } from '../../bundle/value.ts'
+import type { Value } from '../../bundle/types/value.ts'
 import type { Slots } from '../../engine/account.ts'
 import { Failure } from '../../engine/frame.ts'
 import type { CheckedRule, Part } from '../plan/study.ts'

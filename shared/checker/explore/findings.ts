@@ -1,8 +1,8 @@
 /** What the exploration of one part notices in its steps. */
 
-import type { Location } from '../../bundle/diagnostic.ts'
-import { signatureOf } from '../../bundle/types.ts'
-import { equal as plainlyEqual, type Value } from '../../bundle/value.ts'
+import type { Location } from '../../bundle/text/diagnostic.ts'
+import { signatureOf } from '../../bundle/types/types.ts'
+import { equal as plainlyEqual, type Value } from '../../bundle/types/value.ts'
 import type { Account } from '../../engine/account.ts'
 import type { Ending, Outcome } from '../../engine/decide.ts'
 import type { EvaluationError } from '../../engine/frame.ts'

@@ -1,9 +1,9 @@
 /** Turns a path into a counterexample, by putting its steps to the plain engine again, this time on the whole account. */
 
-import { showTestValue } from '../../bundle/literal.ts'
-import { stillClock } from '../../bundle/scenario.ts'
-import { showDuration, showTimestamp } from '../../bundle/time.ts'
-import type { Json, JsonObject } from '../../bundle/value.ts'
+import { stillClock } from '../../bundle/rules/scenario.ts'
+import { showTestValue } from '../../bundle/types/literal.ts'
+import { showDuration, showTimestamp } from '../../bundle/types/time.ts'
+import type { Json, JsonObject } from '../../bundle/types/value.ts'
 import { type Circumstances, plainSecrets } from '../../engine/account.ts'
 import { openAccount } from '../../engine/accounts.ts'
 import { decide, endSession, type Outcome } from '../../engine/decide.ts'

@@ -1,7 +1,7 @@
 /** What each step of a history reads and writes. */
 
 import type { Action, Expression, PolicyModel, Rule, Statement } from '../../bundle/model.ts'
-import { hasBounds } from '../../bundle/types.ts'
+import { hasBounds } from '../../bundle/types/types.ts'
 import {
   expressionsInStatement,
   historyPatterns,

@@ -1,9 +1,9 @@
 /** From a bundle's files, and the version that it would replace, to the independent parts of its check. */
 
-import { InvalidBundle } from '../../bundle/diagnostic.ts'
 import type { Bundle, SourceFile } from '../../bundle/model.ts'
-import { allNames } from '../../bundle/names.ts'
+import { allNames } from '../../bundle/policy/names.ts'
 import { readBundle } from '../../bundle/read.ts'
+import { InvalidBundle } from '../../bundle/text/diagnostic.ts'
 import { compilePolicy, loadPolicy, type Policy, storePolicy } from '../../engine/policy.ts'
 import { checkLimits } from '../../limits.ts'
 import type { Release } from '../release.ts'

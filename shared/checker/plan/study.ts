@@ -1,8 +1,8 @@
 /** What there is to explore: a scenario under one or two versions, and the independent parts that it splits into. */
 
 import type { AccountSetup, Action, PolicyModel, RequestLine, Rule, Scenario, Values } from '../../bundle/model.ts'
-import { isWithinBounds, signatureOf } from '../../bundle/types.ts'
-import type { Value } from '../../bundle/value.ts'
+import { isWithinBounds, signatureOf } from '../../bundle/types/types.ts'
+import type { Value } from '../../bundle/types/value.ts'
 import type { Slots } from '../../engine/account.ts'
 import type { Policy } from '../../engine/policy.ts'
 import type { Request } from '../../engine/request.ts'

@@ -1,7 +1,7 @@
 /** How a rule adds and compares: plainly, or on numbers that may be unknown. */
 
-import { type CalendarUnit, startOfNext } from '../../bundle/time.ts'
-import { equal, type Value } from '../../bundle/value.ts'
+import { type CalendarUnit, startOfNext } from '../../bundle/types/time.ts'
+import { equal, type Value } from '../../bundle/types/value.ts'
 import { plainReckoning } from '../../engine/numbers.ts'
 import type { Overrides } from '../../engine/overrides.ts'
 

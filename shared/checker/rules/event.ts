@@ -1,7 +1,7 @@
 /** Events, and how a pattern matches one. */
 
 import type { Pattern, Term } from '../../bundle/model.ts'
-import type { Value, ValueMap } from '../../bundle/value.ts'
+import type { Value, ValueMap } from '../../bundle/types/value.ts'
 import type { Slots } from '../../engine/account.ts'
 
 export interface Moment {

@@ -1,6 +1,6 @@
 /** All that a rule remembers of a history: the matches of its sequences, in a form that equal histories share. */
 
-import { keyOf, type Value } from '../../bundle/value.ts'
+import { keyOf, type Value } from '../../bundle/types/value.ts'
 import type { Slots } from '../../engine/account.ts'
 import { Interner, type Memory } from '../search/interner.ts'
 import type { Arithmetic } from './arithmetic.ts'

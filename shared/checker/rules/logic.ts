@@ -1,7 +1,7 @@
 /** What a rule means: how each event changes what it remembers, and whether it applies to a request. */
 
 import type { Expression, Pattern, Rule, Total } from '../../bundle/model.ts'
-import { toMap, type Value, type ValueMap } from '../../bundle/value.ts'
+import { toMap, type Value, type ValueMap } from '../../bundle/types/value.ts'
 import { type Account, plainSecrets, type Slots } from '../../engine/account.ts'
 import { openAccount } from '../../engine/accounts.ts'
 import { Compiler } from '../../engine/expression.ts'

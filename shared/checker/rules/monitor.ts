@@ -1,7 +1,7 @@
 /** A rule as an automaton. Its states are what the rule remembers, and its letters the steps that it can tell apart. */
 
 import type { Pattern } from '../../bundle/model.ts'
-import { equal, keyOf, type Value } from '../../bundle/value.ts'
+import { equal, keyOf, type Value } from '../../bundle/types/value.ts'
 import { historyPatterns, readsOfRule, ruleUsesTime } from '../../bundle/walk.ts'
 import { type EvaluationError, Failure, noSlots } from '../../engine/frame.ts'
 import { checkLimits } from '../../limits.ts'

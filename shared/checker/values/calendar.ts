@@ -9,8 +9,8 @@ import {
   startOf,
   startOfNext,
   wallClock,
-} from '../../bundle/time.ts'
-import type { Value } from '../../bundle/value.ts'
+} from '../../bundle/types/time.ts'
+import type { Value } from '../../bundle/types/value.ts'
 import { calendar } from '../../engine/calls.ts'
 import { offsetAt, type Span } from './instants.ts'
 import type { Numbers } from './numbers.ts'

@@ -1,10 +1,10 @@
 /** The sort of each expression. Values that it compares, or that it can stand for, are of one sort. */
 
 import type { Action, Expression, Period, Type } from '../../bundle/model.ts'
-import { countedIn, holdsIn } from '../../bundle/tally-literal.ts'
-import type { CalendarUnit } from '../../bundle/time.ts'
-import { contains, signatureOf } from '../../bundle/types.ts'
-import type { Value } from '../../bundle/value.ts'
+import { countedIn, holdsIn } from '../../bundle/types/tally-literal.ts'
+import type { CalendarUnit } from '../../bundle/types/time.ts'
+import { contains, signatureOf } from '../../bundle/types/types.ts'
+import type { Value } from '../../bundle/types/value.ts'
 import type { Read } from '../../bundle/walk.ts'
 import { calendar, respellings, textTests } from '../../engine/calls.ts'
 import { Sort, type TextUse } from './sorts.ts'

@@ -1,8 +1,8 @@
 /** Follows values through a part's actions and rules, to find their sorts. */
 
 import type { Action, Expression, Pattern, PolicyModel, Rule, Statement, Type } from '../../bundle/model.ts'
-import { signatureOf } from '../../bundle/types.ts'
-import type { Value } from '../../bundle/value.ts'
+import { signatureOf } from '../../bundle/types/types.ts'
+import type { Value } from '../../bundle/types/value.ts'
 import { expressionsInRule, patternsOf } from '../../bundle/walk.ts'
 import type { Part } from '../plan/study.ts'
 import { ExpressionSorts, hasList, text } from './expression-sorts.ts'

@@ -1,9 +1,9 @@
 /** The values that one step is tried with: a request's parameters, and the context as it then stands. */
 
-import type { Location } from '../../bundle/diagnostic.ts'
 import type { Type } from '../../bundle/model.ts'
-import { contains, isWithinBounds } from '../../bundle/types.ts'
-import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
+import type { Location } from '../../bundle/text/diagnostic.ts'
+import { contains, isWithinBounds } from '../../bundle/types/types.ts'
+import { keyOf, toMap, toSet, type Value, type ValueMap } from '../../bundle/types/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import { single } from './constraints/linear.ts'
 import { longLengths, longValues } from './long-collections.ts'

@@ -15,7 +15,7 @@ import {
   startOf,
   startOfNext,
   wallClock,
-} from '../../bundle/time.ts'
+} from '../../bundle/types/time.ts'
 import { calendar } from '../../engine/calls.ts'
 import { allValuesLimits } from '../../limits.ts'
 import type { CalendarUse } from './expression-sorts.ts'

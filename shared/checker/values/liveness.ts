@@ -4,9 +4,9 @@
  */
 
 import type { Action, Expression, Statement, Type } from '../../bundle/model.ts'
-import { countedIn, holdsIn, tallyOf } from '../../bundle/tally-literal.ts'
-import { hasBounds, zeroOf } from '../../bundle/types.ts'
-import type { Value, ValueMap } from '../../bundle/value.ts'
+import { countedIn, holdsIn, tallyOf } from '../../bundle/types/tally-literal.ts'
+import { hasBounds, zeroOf } from '../../bundle/types/types.ts'
+import type { Value, ValueMap } from '../../bundle/types/value.ts'
 import { patternsOf } from '../../bundle/walk.ts'
 import type { Part } from '../plan/study.ts'
 import type { Flows } from './flows.ts'

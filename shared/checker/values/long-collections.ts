@@ -1,7 +1,7 @@
 /** A request's collections are short, but for a few of like members on both sides of each limit on their size. */
 
 import type { Type } from '../../bundle/model.ts'
-import { toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
+import { toMap, toSet, type Value, type ValueMap } from '../../bundle/types/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import type { Sort } from './sorts.ts'
 

@@ -1,6 +1,6 @@
 /** Exact arithmetic on numbers that may be unknown. A comparison that can go both ways forks the run. */
 
-import { equal, type Value, type ValueMap } from '../../bundle/value.ts'
+import { equal, type Value, type ValueMap } from '../../bundle/types/value.ts'
 import { constant, type Linear, minus, plus, scaled, shifted, single } from './constraints/linear.ts'
 import type { Forks } from './forks.ts'
 import { firstUnknown, type Terms } from './terms.ts'

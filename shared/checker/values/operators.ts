@@ -1,9 +1,9 @@
 /** The engine's operations, for operands that may be unknown. On known ones, they give what the engine's own give. */
 
 import type { Arithmetic, Comparison, Expression, Origin, Type } from '../../bundle/model.ts'
-import { type CalendarUnit, earliestTime, isZone, latestTime } from '../../bundle/time.ts'
-import { contains } from '../../bundle/types.ts'
-import { toSet, type Value } from '../../bundle/value.ts'
+import { type CalendarUnit, earliestTime, isZone, latestTime } from '../../bundle/types/time.ts'
+import { contains } from '../../bundle/types/types.ts'
+import { toSet, type Value } from '../../bundle/types/value.ts'
 import { calendar } from '../../engine/calls.ts'
 import { type Evaluate, type Frame, failureAt, spendOn } from '../../engine/frame.ts'
 import { outOfRange } from '../../engine/operators.ts'

@@ -1,6 +1,6 @@
 /** States that differ only in the names of like users, new strings or unknowns are one. These give a state other names. */
 
-import { toMap, toSet, type Value, type ValueMap } from '../../bundle/value.ts'
+import { toMap, toSet, type Value, type ValueMap } from '../../bundle/types/value.ts'
 
 export interface Renaming {
   text(text: string): string

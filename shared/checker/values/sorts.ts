@@ -3,10 +3,10 @@
  * tried against the strings of its own sort. Sorts are merged as they are found to meet.
  */
 
-import type { Location } from '../../bundle/diagnostic.ts'
 import type { Expression, Type } from '../../bundle/model.ts'
-import { holdsIn } from '../../bundle/tally-literal.ts'
-import type { Value, ValueMap } from '../../bundle/value.ts'
+import type { Location } from '../../bundle/text/diagnostic.ts'
+import { holdsIn } from '../../bundle/types/tally-literal.ts'
+import type { Value, ValueMap } from '../../bundle/types/value.ts'
 
 /** Something that is tried at some values only. */
 export interface Sample {

@@ -1,6 +1,6 @@
 /** Numbers that are not known. Each is a linear form over unknowns, which values hold as a symbol. */
 
-import type { Value } from '../../bundle/value.ts'
+import type { Value } from '../../bundle/types/value.ts'
 import type { Memory } from '../search/interner.ts'
 import { constant, keyOfLinear, type Linear, single } from './constraints/linear.ts'
 

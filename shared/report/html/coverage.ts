@@ -1,6 +1,6 @@
 /** What a verdict speaks for, and how the search was divided. */
 
-import type { Json, JsonObject } from '../../bundle/value.ts'
+import type { Json, JsonObject } from '../../bundle/types/value.ts'
 import type { PartReport, Report, ScenarioReport } from '../../checker/report.ts'
 import { type Content, type Markup, markup } from '../markup.ts'
 import { carriedFrom, count, leftOutByReason, partName, sampledPhrases, shortfall, stopSentence } from '../wording.ts'

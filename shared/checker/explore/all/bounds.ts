@@ -10,7 +10,7 @@ import type {
   Statement,
   Total,
 } from '../../../bundle/model.ts'
-import { contains } from '../../../bundle/types.ts'
+import { contains } from '../../../bundle/types/types.ts'
 import { variablesIn } from '../../../bundle/walk.ts'
 import { allValuesLimits } from '../../../limits.ts'
 import { isAction } from '../../plan/footprint.ts'

@@ -1,6 +1,6 @@
 /** Finds plain, readable values for a path, by solving all that its steps assumed. */
 
-import { equal, type Value } from '../../../bundle/value.ts'
+import { equal, type Value } from '../../../bundle/types/value.ts'
 import { startingContext } from '../../plan/study.ts'
 import type { Counterexample } from '../../report.ts'
 import {

@@ -1,6 +1,6 @@
 /** All that the searches of one part share, put together. */
 
-import type { Value } from '../../../bundle/value.ts'
+import type { Value } from '../../../bundle/types/value.ts'
 import type { Part } from '../../plan/study.ts'
 import type { Arithmetic } from '../../rules/arithmetic.ts'
 import { Monitor } from '../../rules/monitor.ts'

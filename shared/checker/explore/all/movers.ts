@@ -1,8 +1,8 @@
 /** What each of a part's actions, and the expiry of a session, takes as input and depends on. */
 
 import type { Parameter, Rule, Type } from '../../../bundle/model.ts'
-import { signatureOf, unbounded } from '../../../bundle/types.ts'
-import { equal, type Value } from '../../../bundle/value.ts'
+import { signatureOf, unbounded } from '../../../bundle/types/types.ts'
+import { equal, type Value } from '../../../bundle/types/value.ts'
 import { patternsOf } from '../../../bundle/walk.ts'
 import { allReads, expiry, footprintsOf, isAction, type Place, watchedBy } from '../../plan/footprint.ts'
 import type { Attempt, Part, Study } from '../../plan/study.ts'

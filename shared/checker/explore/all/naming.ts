@@ -3,7 +3,7 @@
  * total and a rule's are one unknown, and states that hold the same terms in the same places have the same cells.
  */
 
-import { keyOf, type Value } from '../../../bundle/value.ts'
+import { keyOf, type Value } from '../../../bundle/types/value.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
 import { hashOf, VectorSet } from '../../search/vectors.ts'
 import { shifted, single } from '../../values/constraints/linear.ts'

@@ -1,6 +1,6 @@
 /** The requests and expiries that can come next in a state. Their trees are kept by the cells that they depend on. */
 
-import { keyOf, type Value } from '../../../bundle/value.ts'
+import { keyOf, type Value } from '../../../bundle/types/value.ts'
 import { Interner } from '../../search/interner.ts'
 import { hashOf, VectorSet } from '../../search/vectors.ts'
 import type { Constraint } from '../../values/blocks.ts'

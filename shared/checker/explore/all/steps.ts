@@ -1,7 +1,7 @@
 /** Requests and expiries with unknown values, each put to the engine once for every way that it can go. */
 
-import { isWithinBounds } from '../../../bundle/types.ts'
-import { keyOf, type Value } from '../../../bundle/value.ts'
+import { isWithinBounds } from '../../../bundle/types/types.ts'
+import { keyOf, type Value } from '../../../bundle/types/value.ts'
 import { type Circumstances, plainSecrets } from '../../../engine/account.ts'
 import { admit, endSession } from '../../../engine/decide.ts'
 import { compilePolicy, type Policy } from '../../../engine/policy.ts'

@@ -4,7 +4,7 @@
  * unknown, so only the order of its steps is left to chance.
  */
 
-import { keyOf, type Value } from '../../../bundle/value.ts'
+import { keyOf, type Value } from '../../../bundle/types/value.ts'
 import { allValuesLimits } from '../../../limits.ts'
 import { scramble } from '../../search/vectors.ts'
 import { type Stride as AnyStride, type Taste, Walk } from '../../search/walk.ts'

@@ -1,7 +1,7 @@
 /** The steps of one user: requests and expiries, each put to the engine. */
 
 import type { RequestLine } from '../../../bundle/model.ts'
-import { keyOf } from '../../../bundle/value.ts'
+import { keyOf } from '../../../bundle/types/value.ts'
 import { type Circumstances, plainSecrets } from '../../../engine/account.ts'
 import { decide, endSession, type Outcome } from '../../../engine/decide.ts'
 import { expiry, footprintsOf } from '../../plan/footprint.ts'

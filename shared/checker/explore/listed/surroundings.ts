@@ -1,6 +1,6 @@
 /** The steps that no user takes: the clock's jumps, changes of context, and the switch to the candidate. */
 
-import { keyOf } from '../../../bundle/value.ts'
+import { keyOf } from '../../../bundle/types/value.ts'
 import type { Happening } from '../../rules/monitor.ts'
 import { constantCell } from '../state/cells.ts'
 import type { Label } from '../state/step.ts'

@@ -1,6 +1,6 @@
 /** A state is a vector of cells. Each holds a count, or the number of a value; 0 is what the scenario starts with. */
 
-import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import { equal, keyOf, type Value } from '../../../bundle/types/value.ts'
 import type { Account } from '../../../engine/account.ts'
 import type { Policy } from '../../../engine/policy.ts'
 import {

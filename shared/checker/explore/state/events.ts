@@ -1,8 +1,8 @@
 /** From the engine's outcomes to the events that rules see. */
 
 import type { Action, Type } from '../../../bundle/model.ts'
-import { signatureOf } from '../../../bundle/types.ts'
-import { emptyMap, type Value, type ValueMap } from '../../../bundle/value.ts'
+import { signatureOf } from '../../../bundle/types/types.ts'
+import { emptyMap, type Value, type ValueMap } from '../../../bundle/types/value.ts'
 import type { Outcome } from '../../../engine/decide.ts'
 import type { Request } from '../../../engine/request.ts'
 import type { Study } from '../../plan/study.ts'

@@ -1,7 +1,7 @@
 /** Where neither an action nor a rule can tell some users' requests apart, one of those users sends them for all. */
 
 import type { RequestLine } from '../../../bundle/model.ts'
-import { keyOf, type Value } from '../../../bundle/value.ts'
+import { keyOf, type Value } from '../../../bundle/types/value.ts'
 import { expressionsInAction, patternsOf, readsOf } from '../../../bundle/walk.ts'
 import type { Part } from '../../plan/study.ts'
 import type { Cells } from './cells.ts'

@@ -1,6 +1,6 @@
 /** The steps of a path. */
 
-import type { Value } from '../../../bundle/value.ts'
+import type { Value } from '../../../bundle/types/value.ts'
 import type { Attempt } from '../../plan/study.ts'
 import type { Order } from './users.ts'
 

@@ -4,7 +4,7 @@
  * Any order would be sound: a poor hash only keeps more states.
  */
 
-import { keyOf, type Value, type ValueMap } from '../../../bundle/value.ts'
+import { keyOf, type Value, type ValueMap } from '../../../bundle/types/value.ts'
 import type { Part } from '../../plan/study.ts'
 import { scramble } from '../../search/vectors.ts'
 import type { Flows } from '../../values/flows.ts'

@@ -1,6 +1,6 @@
 /** A user's clearances and sessions as one component of a state. Sessions are sorted, so their order makes no state. */
 
-import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import { equal, keyOf, type Value } from '../../../bundle/types/value.ts'
 import { readsOfPolicy } from '../../../bundle/walk.ts'
 import type { Account, Session, Slots, User } from '../../../engine/account.ts'
 import { sessionOf } from '../../../engine/decide.ts'

@@ -1,12 +1,12 @@
 /** Rules and scenarios stay in force from version to version, by their content, until they are retired by name. */
 
-import { Mistakes, shown, suggest } from '../../../bundle/mistakes.ts'
 import type { Bundle, PolicyModel, Scenario, Values } from '../../../bundle/model.ts'
-import { allNames, type Names } from '../../../bundle/names.ts'
-import { type Entry, fromJson } from '../../../bundle/node.ts'
-import { readRule, ruleScope } from '../../../bundle/rule.ts'
-import { readScenario } from '../../../bundle/scenario.ts'
-import { isJsonObject, type Json, type JsonObject } from '../../../bundle/value.ts'
+import { allNames, type Names } from '../../../bundle/policy/names.ts'
+import { readRule, ruleScope } from '../../../bundle/rules/rule.ts'
+import { readScenario } from '../../../bundle/rules/scenario.ts'
+import { Mistakes, shown, suggest } from '../../../bundle/text/mistakes.ts'
+import { type Entry, fromJson } from '../../../bundle/text/node.ts'
+import { isJsonObject, type Json, type JsonObject } from '../../../bundle/types/value.ts'
 import type { Policy } from '../../../engine/policy.ts'
 import type { InForce, Release, RuleInForce, ScenarioInForce } from '../../release.ts'
 import type { ErrorReport } from '../../report.ts'

@@ -1,5 +1,5 @@
 import type { AccountSetup, RequestLine, Scenario } from '../../../bundle/model.ts'
-import { equal, keyOf, toMap, type Value } from '../../../bundle/value.ts'
+import { equal, keyOf, toMap, type Value } from '../../../bundle/types/value.ts'
 
 const hasAll = (values: readonly Value[] | undefined, wanted: readonly Value[]): boolean =>
   values !== undefined && wanted.every((value) => values.some((each) => equal(each, value)))

@@ -1,8 +1,8 @@
 /** A rule or scenario keeps the defaults that it was written with. Otherwise a new default could weaken it. */
 
-import { showTestValue } from '../../../bundle/literal.ts'
 import type { Parameter, PolicyModel, Rule, Scenario } from '../../../bundle/model.ts'
-import type { Json, JsonObject, Value } from '../../../bundle/value.ts'
+import { showTestValue } from '../../../bundle/types/literal.ts'
+import type { Json, JsonObject, Value } from '../../../bundle/types/value.ts'
 import { readsOfRule } from '../../../bundle/walk.ts'
 import type { Policy } from '../../../engine/policy.ts'
 import { loadSlots, storeSlots } from '../../../engine/stored.ts'

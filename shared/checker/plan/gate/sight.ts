@@ -1,6 +1,6 @@
-import { shown } from '../../../bundle/mistakes.ts'
 import type { Action, Pattern, PolicyModel, Rule, Type } from '../../../bundle/model.ts'
-import { signatureOf } from '../../../bundle/types.ts'
+import { shown } from '../../../bundle/text/mistakes.ts'
+import { signatureOf } from '../../../bundle/types/types.ts'
 import { patternsOf } from '../../../bundle/walk.ts'
 
 /** What the pattern matches in a request for this action, each with its type. */

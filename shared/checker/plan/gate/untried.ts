@@ -1,7 +1,7 @@
 /** Changes in the candidate that the scenarios in force may no longer see around. Each is a note in the report. */
 
 import type { Parameter, PolicyModel, Scenario } from '../../../bundle/model.ts'
-import { equal, keyOf, type Value } from '../../../bundle/value.ts'
+import { equal, keyOf, type Value } from '../../../bundle/types/value.ts'
 import type { Policy } from '../../../engine/policy.ts'
 import { allWrites, footprintOf } from '../footprint.ts'
 

@@ -1,21 +1,21 @@
 /** Reads what is enforced: types, context, roles, sessions and tasks. */
 
-import { bundleLimits } from '../limits.ts'
+import { bundleLimits } from '../../limits.ts'
+import { type Binding, extend, namespace, readable, type Scope, storedNamespace } from '../expressions/scope.ts'
+import { readStatements } from '../expressions/statement.ts'
+import { periodsIn } from '../expressions/tally.ts'
+import type { Action, PolicyModel, StoredParameter, Task, Type } from '../model.ts'
+import { type Mistakes, shown } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
+import { locate } from '../text/position.ts'
+import { type Fields, fieldsOf, intBetween, namedEntries } from '../text/shape.ts'
+import { positiveDurationOf } from '../types/literal.ts'
+import { TypeNames } from '../types/type-names.ts'
+import { bool, int, string, stringSet, timestamp } from '../types/types.ts'
 import { readAction } from './action.ts'
 import { type Lineage, LineageBuilder } from './lineage.ts'
-import { positiveDurationOf } from './literal.ts'
-import { type Mistakes, shown } from './mistakes.ts'
-import type { Action, PolicyModel, StoredParameter, Task, Type } from './model.ts'
-import type { Node } from './node.ts'
 import { formerNames, readStoredParameters } from './parameters.ts'
-import { locate } from './position.ts'
 import { readRoles } from './roles.ts'
-import { type Binding, extend, namespace, readable, type Scope, storedNamespace } from './scope.ts'
-import { type Fields, fieldsOf, intBetween, namedEntries } from './shape.ts'
-import { readStatements } from './statement.ts'
-import { periodsIn } from './tally.ts'
-import { TypeNames } from './type-names.ts'
-import { bool, int, string, stringSet, timestamp } from './types.ts'
 
 export const policyKeys = ['types', 'context', 'roles', 'sessions', 'tasks'] as const
 

@@ -1,8 +1,8 @@
 /** A tally as YAML and JSON write it, in both directions. */
 
-import { Mistake, Mistakes } from './mistakes.ts'
-import type { Node } from './node.ts'
-import { boolOf, entriesOf, fieldsOf, intBetween, itemsOf, required } from './shape.ts'
+import { Mistake, Mistakes } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
+import { boolOf, entriesOf, fieldsOf, intBetween, itemsOf, required } from '../text/shape.ts'
 import { showTimestamp } from './time.ts'
 import { type Json, toMap, type Value, type ValueMap } from './value.ts'
 

@@ -1,14 +1,14 @@
 /** Declarations of parameters: of requests, tasks, sessions and the context. */
 
+import type { Parameter, StoredParameter, Type } from '../model.ts'
+import { Mistake, type Mistakes, shown } from '../text/mistakes.ts'
+import type { Entry, Node } from '../text/node.ts'
+import { locate } from '../text/position.ts'
+import { checkName, type Fields, fieldsOf, namedEntries, oneOrMore, textOf } from '../text/shape.ts'
+import { readLiteral } from '../types/literal.ts'
+import { misplacedTally, type TypeNames } from '../types/type-names.ts'
+import { asRequested, contains, isWithinBounds, signatureOf, unknown, zeroOf } from '../types/types.ts'
 import { type LineageBuilder, parameterKey, type SlotKind } from './lineage.ts'
-import { readLiteral } from './literal.ts'
-import { Mistake, type Mistakes, shown } from './mistakes.ts'
-import type { Parameter, StoredParameter, Type } from './model.ts'
-import type { Entry, Node } from './node.ts'
-import { locate } from './position.ts'
-import { checkName, type Fields, fieldsOf, namedEntries, oneOrMore, textOf } from './shape.ts'
-import { misplacedTally, type TypeNames } from './type-names.ts'
-import { asRequested, contains, isWithinBounds, signatureOf, unknown, zeroOf } from './types.ts'
 
 /** What reading any part of a policy needs. */
 export interface PolicyReader {

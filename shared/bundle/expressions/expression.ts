@@ -1,13 +1,9 @@
 /** Type-checks CEL: names, literals and operators. `calls.ts` has functions and macros. */
 
 import type { ASTNode } from '@marcbachmann/cel-js'
-import { bundleLimits } from '../limits.ts'
-import { checkCall } from './calls.ts'
-import { type Mistake, shown, suggest } from './mistakes.ts'
-import type { Expression, Operation, Type } from './model.ts'
-import type { Binding, Namespace, Scope } from './scope.ts'
-import { operators, resultOf, showSignatures } from './signatures.ts'
-import type { Code } from './syntax.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { Expression, Operation, Type } from '../model.ts'
+import { type Mistake, shown, suggest } from '../text/mistakes.ts'
 import {
   bool,
   contains,
@@ -20,8 +16,12 @@ import {
   unify,
   unifyAll,
   unknown,
-} from './types.ts'
-import type { Value } from './value.ts'
+} from '../types/types.ts'
+import type { Value } from '../types/value.ts'
+import { checkCall } from './calls.ts'
+import type { Binding, Namespace, Scope } from './scope.ts'
+import { operators, resultOf, showSignatures } from './signatures.ts'
+import type { Code } from './syntax.ts'
 
 type Syntax<Op extends ASTNode['op']> = Extract<ASTNode, { op: Op }>
 

@@ -1,6 +1,6 @@
 /** Readers throw a `Mistake`; `Mistakes` collects it and goes on, so that one run reports them all. */
 
-import { bundleLimits } from '../limits.ts'
+import { bundleLimits } from '../../limits.ts'
 import { type Diagnostic, InvalidBundle } from './diagnostic.ts'
 import type { Node } from './node.ts'
 import { locate, quote, type Range } from './position.ts'

@@ -1,8 +1,8 @@
 /** A policy's tasks and parameters by name, for scenarios, rules and the accounts API. */
 
+import type { PolicyModel, StoredParameter } from '../model.ts'
+import { byName } from '../text/shape.ts'
 import { parameterKey, type Slot, slotNamed } from './lineage.ts'
-import type { PolicyModel, StoredParameter } from './model.ts'
-import { byName } from './shape.ts'
 
 export interface TaskNames {
   readonly slot: number

@@ -1,6 +1,6 @@
 /** Readers for the shapes that the format is made of: mappings, lists, text, numbers and names. */
 
-import { bundleLimits } from '../limits.ts'
+import { bundleLimits } from '../../limits.ts'
 import { Mistake, type Mistakes, shown, suggest } from './mistakes.ts'
 import { type Entry, hasFraction, isNull, type Node } from './node.ts'
 

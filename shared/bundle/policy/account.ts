@@ -1,14 +1,14 @@
 /** An account as a scenario and the accounts API write it. */
 
-import { engineLimits } from '../limits.ts'
-import { readLiteral } from './literal.ts'
-import { Mistake, type Mistakes } from './mistakes.ts'
-import type { AccountSetup, UserSetup } from './model.ts'
+import { engineLimits } from '../../limits.ts'
+import type { AccountSetup, UserSetup } from '../model.ts'
+import { Mistake, type Mistakes } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
+import { boolOf, entriesOf, fieldsOf, intOf, lookUp, required, textOf } from '../text/shape.ts'
+import { readLiteral } from '../types/literal.ts'
+import { stringSet } from '../types/types.ts'
+import type { Value } from '../types/value.ts'
 import type { Names } from './names.ts'
-import type { Node } from './node.ts'
-import { boolOf, entriesOf, fieldsOf, intOf, lookUp, required, textOf } from './shape.ts'
-import { stringSet } from './types.ts'
-import type { Value } from './value.ts'
 
 export const accountKeys = ['id', 'users', 'tasks'] as const
 export const userKeys = ['roles', 'clearance', 'suspended'] as const

@@ -1,10 +1,5 @@
-import { bundleLimits } from '../limits.ts'
-import { readExpression } from './expression.ts'
-import { type Mistakes, shown } from './mistakes.ts'
-import type { Action, Expression, Named, Task, Type } from './model.ts'
-import type { Entry, Node } from './node.ts'
-import { type PolicyReader, readRequestParameters } from './parameters.ts'
-import { locate } from './position.ts'
+import { bundleLimits } from '../../limits.ts'
+import { readExpression } from '../expressions/expression.ts'
 import {
   type Binding,
   extend,
@@ -14,11 +9,16 @@ import {
   readable,
   type Scope,
   storedNamespace,
-} from './scope.ts'
-import { choiceOf, fieldsOf, intOf, namedEntries, required, sentenceOf } from './shape.ts'
-import { readStatements } from './statement.ts'
-import { Code } from './syntax.ts'
-import { bool, contains, string, unknown } from './types.ts'
+} from '../expressions/scope.ts'
+import { readStatements } from '../expressions/statement.ts'
+import { Code } from '../expressions/syntax.ts'
+import type { Action, Expression, Named, Task, Type } from '../model.ts'
+import { type Mistakes, shown } from '../text/mistakes.ts'
+import type { Entry, Node } from '../text/node.ts'
+import { locate } from '../text/position.ts'
+import { choiceOf, fieldsOf, intOf, namedEntries, required, sentenceOf } from '../text/shape.ts'
+import { bool, contains, string, unknown } from '../types/types.ts'
+import { type PolicyReader, readRequestParameters } from './parameters.ts'
 
 /** The reasons that the platform itself gives. */
 const reservedReasons = [

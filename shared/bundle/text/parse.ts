@@ -1,9 +1,9 @@
 /** YAML or JSON text to nodes. This is the only file that loads the YAML parser. */
 
 import { isAlias, isMap, isScalar, isSeq, type ParsedNode, parseDocument, type YAMLError, type YAMLMap } from 'yaml'
-import { bundleLimits } from '../limits.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { SourceFile } from '../model.ts'
 import { Mistake, type Mistakes, shown } from './mistakes.ts'
-import type { SourceFile } from './model.ts'
 import type { Entry, Node } from './node.ts'
 
 const quoteExpression = 'put the whole expression in double quotes'

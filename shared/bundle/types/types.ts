@@ -1,6 +1,6 @@
 /** What can be said of a type, and of two. */
 
-import type { Type } from './model.ts'
+import type { Type } from '../model.ts'
 import { emptyMap, toMap, type Value, type ValueMap } from './value.ts'
 
 export const int: Type = { kind: 'int' }

@@ -1,12 +1,12 @@
 /** The text of an expression, and CEL's parser. Types and evaluation are our own. */
 
 import { type ASTNode, Environment, ParseError } from '@marcbachmann/cel-js'
-import { bundleLimits } from '../limits.ts'
-import { Mistake, shown } from './mistakes.ts'
-import type { Origin } from './model.ts'
-import { hasFraction, type Node } from './node.ts'
-import { locate, type Range, writtenAs } from './position.ts'
-import { mismatch } from './shape.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { Origin } from '../model.ts'
+import { Mistake, shown } from '../text/mistakes.ts'
+import { hasFraction, type Node } from '../text/node.ts'
+import { locate, type Range, writtenAs } from '../text/position.ts'
+import { mismatch } from '../text/shape.ts'
 
 const cel = new Environment({
   enableOptionalTypes: true,

@@ -1,10 +1,10 @@
 /** Values as YAML and JSON write them, in both directions. */
 
-import { engineLimits } from '../limits.ts'
-import { Mistake, shown } from './mistakes.ts'
-import type { Type } from './model.ts'
-import { isNull, type Node } from './node.ts'
-import { boolOf, entriesOf, intOf, itemsOf, lookUp, mismatch, textOf } from './shape.ts'
+import { engineLimits } from '../../limits.ts'
+import type { Type } from '../model.ts'
+import { Mistake, shown } from '../text/mistakes.ts'
+import { isNull, type Node } from '../text/node.ts'
+import { boolOf, entriesOf, intOf, itemsOf, lookUp, mismatch, textOf } from '../text/shape.ts'
 import { readTallyLiteral, showTally } from './tally-literal.ts'
 import { durationHelp, parseDuration, parseTimestamp, showDuration, showTimestamp, timestampHelp } from './time.ts'
 import { showType } from './types.ts'

@@ -1,8 +1,8 @@
 /** The statements that change a tally. */
 
+import type { Expression, TallyChange } from '../model.ts'
+import { shown, suggest } from '../text/mistakes.ts'
 import { Checker } from './expression.ts'
-import { shown, suggest } from './mistakes.ts'
-import type { Expression, TallyChange } from './model.ts'
 import type { Scope } from './scope.ts'
 import type { Code } from './syntax.ts'
 import { changes, nowAt } from './tally.ts'

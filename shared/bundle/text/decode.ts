@@ -1,5 +1,5 @@
+import type { SourceFile } from '../model.ts'
 import { InvalidBundle } from './diagnostic.ts'
-import type { SourceFile } from './model.ts'
 
 /** UTF-16 shows in its byte-order mark or, as YAML has it, in a zero byte beside the first character. */
 function encodingOf([first, second, third, fourth]: Uint8Array): string {

@@ -3,9 +3,9 @@
  * through renames, absences and rollbacks. Accounts hold values by slot, so no account is ever migrated.
  */
 
-import { bundleLimits } from '../limits.ts'
-import { Mistake, shown } from './mistakes.ts'
-import type { Node } from './node.ts'
+import { bundleLimits } from '../../limits.ts'
+import { Mistake, shown } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
 
 export interface Slot {
   /** Every name that it has had. The first is its key in stored accounts. A task's parameter is `task.name`. */

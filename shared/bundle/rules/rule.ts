@@ -1,13 +1,12 @@
-import { readExpression } from './expression.ts'
-import { positiveDurationOf } from './literal.ts'
-import { Mistake, type Mistakes, shown } from './mistakes.ts'
-import type { Expression, Rule, Sequence, Total, Type, Variable } from './model.ts'
-import type { Names } from './names.ts'
-import type { Entry, Node } from './node.ts'
-import { PatternReader, type RuleReader } from './pattern.ts'
-import { surroundings } from './policy.ts'
-import { locate } from './position.ts'
-import { extend, type Hidden, namespace, readable, type Scope } from './scope.ts'
+import { readExpression } from '../expressions/expression.ts'
+import { extend, type Hidden, namespace, readable, type Scope } from '../expressions/scope.ts'
+import { Code } from '../expressions/syntax.ts'
+import type { Expression, Rule, Sequence, Total, Type, Variable } from '../model.ts'
+import type { Names } from '../policy/names.ts'
+import { surroundings } from '../policy/policy.ts'
+import { Mistake, type Mistakes, shown } from '../text/mistakes.ts'
+import type { Entry, Node } from '../text/node.ts'
+import { locate } from '../text/position.ts'
 import {
   boolOf,
   choiceOf,
@@ -20,11 +19,12 @@ import {
   oneOrMore,
   required,
   textOf,
-} from './shape.ts'
-import { Code } from './syntax.ts'
-import { isZone, weekdays, zoneHelp } from './time.ts'
-import { asRulesSeeIt, bool, int, string, stringSet } from './types.ts'
-import { variablesIn, variablesUsedBy } from './walk.ts'
+} from '../text/shape.ts'
+import { positiveDurationOf } from '../types/literal.ts'
+import { isZone, weekdays, zoneHelp } from '../types/time.ts'
+import { asRulesSeeIt, bool, int, string, stringSet } from '../types/types.ts'
+import { variablesIn, variablesUsedBy } from '../walk.ts'
+import { PatternReader, type RuleReader } from './pattern.ts'
 
 const keys = ['says', 'deny', 'allow', 'after', 'unless_after', 'totals', 'where', 'possible'] as const
 

@@ -1,13 +1,13 @@
 /** Updates: one statement a line. */
 
+import type { Expression, Statement, Target, Type } from '../model.ts'
+import { type Mistakes, shown } from '../text/mistakes.ts'
+import { isNull, type Node } from '../text/node.ts'
+import { bool, contains, duration, fits, int, showType, string, unknown } from '../types/types.ts'
 import { Checker, readExpression } from './expression.ts'
-import { type Mistakes, shown } from './mistakes.ts'
-import type { Expression, Statement, Target, Type } from './model.ts'
-import { isNull, type Node } from './node.ts'
 import { readable, type Scope } from './scope.ts'
 import { Code, withoutStrings } from './syntax.ts'
 import { operandsOf, readTallyCall } from './tally-statement.ts'
-import { bool, contains, duration, fits, int, showType, string, unknown } from './types.ts'
 
 const forms = 'write `TARGET = EXPR`, `TARGET += EXPR`, `TARGET -= EXPR`, `delete MAP[KEY]` or `close session`'
 const targets = 'a target is `task.p`, `tasks.t.p`, `session.p`, `clearance.t` or `clearance.*`'

@@ -1,7 +1,7 @@
 /** The types that operators and functions take and give. The engine holds what they compute. */
 
-import type { Type } from './model.ts'
-import { bool, duration, int, string, timestamp } from './types.ts'
+import type { Type } from '../model.ts'
+import { bool, duration, int, string, timestamp } from '../types/types.ts'
 
 interface Signature {
   readonly takes: readonly Type[]

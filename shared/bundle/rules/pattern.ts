@@ -1,15 +1,25 @@
 /** Patterns and sequences of events, and the variables that they bind. */
 
-import { readExpression } from './expression.ts'
-import { positiveDurationOf, readLiteral } from './literal.ts'
-import { Mistake, type Mistakes, shown, suggest } from './mistakes.ts'
-import type { Action, Expression, Pattern, PolicyModel, Sequence, Term, Type, Variable } from './model.ts'
-import type { Node } from './node.ts'
-import { type Binding, readable, type Scope } from './scope.ts'
-import { checkName, choiceOf, entriesOf, type Fields, fieldsOf, itemsOf, lookUp, oneOrMore, textOf } from './shape.ts'
-import { Code } from './syntax.ts'
-import { asRulesSeeIt, bool, showType, string, timestamp, unify, unifyAll } from './types.ts'
-import { readsOf } from './walk.ts'
+import { readExpression } from '../expressions/expression.ts'
+import { type Binding, readable, type Scope } from '../expressions/scope.ts'
+import { Code } from '../expressions/syntax.ts'
+import type { Action, Expression, Pattern, PolicyModel, Sequence, Term, Type, Variable } from '../model.ts'
+import { Mistake, type Mistakes, shown, suggest } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
+import {
+  checkName,
+  choiceOf,
+  entriesOf,
+  type Fields,
+  fieldsOf,
+  itemsOf,
+  lookUp,
+  oneOrMore,
+  textOf,
+} from '../text/shape.ts'
+import { positiveDurationOf, readLiteral } from '../types/literal.ts'
+import { asRulesSeeIt, bool, showType, string, timestamp, unify, unifyAll } from '../types/types.ts'
+import { readsOf } from '../walk.ts'
 
 type TermType = Variable['type']
 type TermFields = Fields<'user' | 'session' | 'params' | 'response' | 'at' | 'reason'>

@@ -1,9 +1,9 @@
-import { bundleLimits } from '../limits.ts'
-import { Mistake, type Mistakes, shown } from './mistakes.ts'
-import type { Role, Task } from './model.ts'
-import type { Node } from './node.ts'
-import { byName, entriesOf, fieldsOf, intOf, lookUp, namedEntries, oneOrMore, textOf } from './shape.ts'
-import { toSet } from './value.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { Role, Task } from '../model.ts'
+import { Mistake, type Mistakes, shown } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
+import { byName, entriesOf, fieldsOf, intOf, lookUp, namedEntries, oneOrMore, textOf } from '../text/shape.ts'
+import { toSet } from '../types/value.ts'
 
 /** Where several roles grant a clearance for one task, the highest counts. */
 export function readRoles(node: Node | undefined, tasks: readonly Task[], mistakes: Mistakes): Map<string, Role> {

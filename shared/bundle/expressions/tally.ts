@@ -1,13 +1,13 @@
 /** Tallies: how an expression reads one. */
 
 import type { ASTNode } from '@marcbachmann/cel-js'
-import { bundleLimits } from '../limits.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { Action, Expression, Period, Statement, TallyChange, Type } from '../model.ts'
+import { type Mistakes, shown, suggest } from '../text/mistakes.ts'
+import type { Node } from '../text/node.ts'
+import { bool, duration, emptyTally, int, string, timestamp } from '../types/types.ts'
+import { expressionsInAction, expressionsInStatement } from '../walk.ts'
 import type { Checker } from './expression.ts'
-import { type Mistakes, shown, suggest } from './mistakes.ts'
-import type { Action, Expression, Period, Statement, TallyChange, Type } from './model.ts'
-import type { Node } from './node.ts'
-import { bool, duration, emptyTally, int, string, timestamp } from './types.ts'
-import { expressionsInAction, expressionsInStatement } from './walk.ts'
 
 const byId = { held: int, captured: int, has: bool } as const
 const reads = ['sum', 'count', ...Object.keys(byId)]

@@ -1,6 +1,6 @@
 /** The names that an expression can see. */
 
-import type { Store, StoredParameter, Type } from './model.ts'
+import type { Store, StoredParameter, Type } from '../model.ts'
 
 export interface Readable {
   readonly store: Store

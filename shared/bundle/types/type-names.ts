@@ -1,10 +1,10 @@
 /** Types as a bundle writes them: `map<set<int>>`, and the records under `types`. */
 
-import { bundleLimits } from '../limits.ts'
-import { Mistake, type Mistakes, shown, suggest } from './mistakes.ts'
-import type { Type } from './model.ts'
-import type { Entry, Node } from './node.ts'
-import { type Fields, fieldsOf, intOf, mismatch, namedEntries, required } from './shape.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { Type } from '../model.ts'
+import { Mistake, type Mistakes, shown, suggest } from '../text/mistakes.ts'
+import type { Entry, Node } from '../text/node.ts'
+import { type Fields, fieldsOf, intOf, mismatch, namedEntries, required } from '../text/shape.ts'
 import { bool, contains, duration, int, showType, sizeOf, string, tally, timestamp, unknown } from './types.ts'
 
 const builtIn: ReadonlyMap<string, Type> = new Map(

@@ -1,14 +1,22 @@
 /** Type-checks calls of functions, methods and macros. */
 
 import type { ASTNode } from '@marcbachmann/cel-js'
+import type { Expression, Macro, Type } from '../model.ts'
+import { shown, suggest } from '../text/mistakes.ts'
+import {
+  durationHelp,
+  isZone,
+  parseDuration,
+  parseTimestamp,
+  timestampHelp,
+  weekdays,
+  zoneHelp,
+} from '../types/time.ts'
+import { bool, duration, int, memberType, showType, timestamp, unify, unifyAll } from '../types/types.ts'
 import type { Checker } from './expression.ts'
-import { shown, suggest } from './mistakes.ts'
-import type { Expression, Macro, Type } from './model.ts'
 import { readable } from './scope.ts'
 import { functions, methods, resultOf, showSignatures } from './signatures.ts'
 import { readTally } from './tally.ts'
-import { durationHelp, isZone, parseDuration, parseTimestamp, timestampHelp, weekdays, zoneHelp } from './time.ts'
-import { bool, duration, int, memberType, showType, timestamp, unify, unifyAll } from './types.ts'
 
 const macros: readonly string[] = ['all', 'exists', 'exists_one', 'filter', 'map'] satisfies Macro[]
 const supported = {

@@ -1,7 +1,7 @@
 /** From offsets in a file, or in a scalar's text, to lines and columns. */
 
+import type { SourceFile } from '../model.ts'
 import type { Diagnostic, Location } from './diagnostic.ts'
-import type { SourceFile } from './model.ts'
 import type { Node, Span } from './node.ts'
 
 /** Offsets into the text of a scalar. */

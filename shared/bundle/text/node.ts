@@ -1,10 +1,10 @@
 /** A YAML or JSON value that remembers where it came from. */
 
-import { bundleLimits } from '../limits.ts'
+import { bundleLimits } from '../../limits.ts'
+import type { SourceFile } from '../model.ts'
+import type { Json } from '../types/value.ts'
 import { Mistake } from './mistakes.ts'
-import type { SourceFile } from './model.ts'
 import { writtenAs } from './position.ts'
-import type { Json } from './value.ts'
 
 export interface Span {
   readonly file: SourceFile
