@@ -14,8 +14,8 @@ export default defineConfig({
   },
   test: {
     include: ['test/**/*.test.ts'],
-    // These install the package, and so need a registry: `npm run test:package`.
-    exclude: ['test/package/**'],
+    // These need a registry, or take minutes: `npm run test:package` and `npm run test:long`.
+    exclude: ['test/package/**', 'test/long/**'],
     globalSetup: 'test/support/build.ts',
     testTimeout: 120_000,
     hookTimeout: 120_000,

@@ -84,8 +84,10 @@ export const allValuesLimits = {
   unboundedStates: 3000,
   /** For raising the bounds after a pass. */
   stretchStates: 24_000,
+  /** For searching past the bounds with only the actions that a total needs. */
+  coreStates: 2500,
   /** For long walks past the bounds, and the steps in one. */
-  walkStates: 4000,
+  walkStates: 2500,
   walkSteps: 64,
   /** For seeking a shorter counterexample beyond the bounds. */
   shorteningStates: 10_000,

@@ -1,6 +1,7 @@
 /** What a check of all values finds, and what it says that it covered. The soundness tests try it on generated bundles. */
 
 import { describe, expect, test } from 'vitest'
+import { readBundleFiles } from '../../cli/bundle-files.ts'
 import { audit } from '../../shared/checker/audit/audit.ts'
 import { check } from '../../shared/checker/check.ts'
 import { firstRelease } from '../../shared/checker/plan/plan.ts'
@@ -271,6 +272,17 @@ describe('bounds', () => {
     const failing = await walked(noting('task.calls == 20'))
     expect(failing.rules[0].counterexample).toMatchObject({ steps: { length: 21 }, mayBeShorter: true })
     expect(await walked(noting('task.calls == 20'))).toEqual(failing)
+  })
+
+  test('the core of a total is searched past them', async () => {
+    const files = edited(
+      readBundleFiles('policies/retail-payments'),
+      'sentThatDay = sentToday + transfer.amount',
+      'sentThatDay = transfer.amount',
+    )
+    const { rules } = await check({ files }, { limits: { statesAfterFailure: 0 } })
+    const [{ id, counterexample }] = rules.filter(({ status }) => status === 'violated')
+    expect([id, counterexample.steps.filter(({ action }) => action === 'send').length]).toEqual(['daily-limit', 3])
   })
 
   test('a walk is cut down to the steps that matter', async () => {

@@ -95,6 +95,11 @@ export class CoveringSearch<Zone, Edge> implements Frontier<Zone, Edge> {
     return this.stopped[bound]!.some(({ covered }) => !covered)
   }
 
+  /** How many states are expanded again if the bound is raised. */
+  stoppedBy(bound: number): number {
+    return this.stopped[bound]!.length
+  }
+
   /** The search must be at its end. */
   raise(bound: number, limit: number): void {
     this.limits[bound] = limit

@@ -38,6 +38,8 @@ export interface Block {
   point: Point | undefined
   /** Whether the block permits each constraint that it was asked about. */
   readonly permits: Map<Constraint, boolean>
+  /** What it becomes with a constraint, or with another block. */
+  extended: Map<Constraint | Block, Block> | undefined
 }
 
 /** A term that the next state keeps, and the number of its unknown there. */
@@ -48,7 +50,10 @@ const bytesPerBlock = 700
 const bytesPerAnswer = 50
 const hiddenPerBlock = 10_000
 
-export const overlap = (a: readonly number[], b: readonly number[]): boolean => a.some((each) => b.includes(each))
+export function overlap(a: readonly number[], b: readonly number[]): boolean {
+  for (let i = 0; i < a.length; i++) for (let j = 0; j < b.length; j++) if (a[i] === b[j]) return true
+  return false
+}
 
 /** Splits items into groups that share no unknown. */
 export function connected<T>(items: readonly T[], unknownsOf: (item: T) => readonly number[]): T[][] {
@@ -77,7 +82,6 @@ export class Blocks {
   private readonly constraints = new Map<string, Constraint>()
   private readonly directions = new Map<string, number>()
   private readonly blocks = new Map<string, Block>()
-  private readonly joins = new Map<string, Block>()
   private readonly projections = new Map<string, readonly Block[]>()
   private readonly memory: Memory
 
@@ -105,15 +109,13 @@ export class Blocks {
 
   /** Of blocks that share no unknown. */
   joined(blocks: readonly Block[]): Block {
-    if (blocks.length < 2) return blocks[0] ?? this.none
-    const key = blocks.map(({ number }) => number).join()
-    let block = this.joins.get(key)
-    if (!block) {
-      block = this.of(blocks.flatMap(({ constraints }) => constraints))
-      block.point ??= new Map(blocks.flatMap((each) => [...this.pointOf(each)]))
-      this.joins.set(key, block)
+    let whole = blocks[0] ?? this.none
+    for (let i = 1; i < blocks.length; i++) {
+      const [some, other] = [whole, blocks[i]!]
+      whole = some.extended?.get(other) ?? this.extend(some, other, [...some.constraints, ...other.constraints])
+      whole.point ??= new Map([...this.pointOf(some), ...this.pointOf(other)])
     }
-    return block
+    return whole
   }
 
   permits(block: Block, constraint: Constraint): boolean {
@@ -128,10 +130,10 @@ export class Blocks {
 
   /** The block permits the constraint, and does not imply it. */
   narrowed(block: Block, constraint: Constraint): Block {
-    const narrower = this.of([
-      ...block.constraints.filter((each) => each.direction !== constraint.direction),
-      constraint,
-    ])
+    const known = block.extended?.get(constraint)
+    if (known) return known
+    const others = block.constraints.filter((each) => each.direction !== constraint.direction)
+    const narrower = this.extend(block, constraint, [...others, constraint])
     if (block.point && valueAt(constraint.form, block.point) >= 0n) narrower.point ??= block.point
     return narrower
   }
@@ -181,13 +183,31 @@ export class Blocks {
     return [this.of(forms.map((form) => this.constraintOf(moved(form))))]
   }
 
+  private extend(block: Block, by: Constraint | Block, constraints: Constraint[]): Block {
+    const extended = this.of(constraints)
+    block.extended ??= new Map()
+    block.extended.set(by, extended)
+    this.memory.bytes += bytesPerAnswer
+    return extended
+  }
+
   private of(constraints: Constraint[]): Block {
     constraints.sort((a, b) => a.number - b.number)
-    const key = constraints.map(({ number }) => number).join()
+    let key = ''
+    for (const { number } of constraints) key += String.fromCharCode(number >>> 16, number & 0xffff)
     let block = this.blocks.get(key)
     if (!block) {
-      const unknowns = [...new Set(constraints.flatMap(({ form }) => form.unknowns))]
-      block = { number: this.blocks.size, constraints, unknowns, point: undefined, permits: new Map() }
+      const unknowns: number[] = []
+      for (const { form } of constraints)
+        for (const each of form.unknowns) if (!unknowns.includes(each)) unknowns.push(each)
+      block = {
+        number: this.blocks.size,
+        constraints,
+        unknowns,
+        point: undefined,
+        permits: new Map(),
+        extended: undefined,
+      }
       this.blocks.set(key, block)
       this.memory.bytes += bytesPerBlock + 100 * constraints.length
     }

@@ -19,6 +19,9 @@ interface Node<Result> {
   result: Result | null | undefined
 }
 
+/** Or its answer, where it has no unknown. */
+export type Question = Constraint | boolean
+
 /** A result, and the values for which the code gives it. */
 export interface Branch<Result> {
   readonly result: Result
@@ -59,7 +62,8 @@ export class Forks {
   private mostEffort = Infinity
   private readonly zones: Zones
   private readonly cached: Memory
-  private readonly answers = new Map<Constraint, boolean>()
+  /** By constraint: the latest run in which it held. */
+  private readonly heldIn: number[] = []
   /** Where the code that is running has got to. */
   private node: Node<unknown> | undefined
   private zone: Zone | undefined
@@ -88,13 +92,17 @@ export class Forks {
   }
 
   /** Whether the form is not negative. */
-  holds(form: Linear): boolean {
-    return this.ask(form, false)
+  questionOf(form: Linear): Question {
+    return form.unknowns.length === 0 ? form.constant >= 0n : this.zones.blocks.constraintOf(form)
+  }
+
+  holds(question: Question): boolean {
+    return this.ask(question, false)
   }
 
   /** Goes on only where the form is not negative. */
   assume(form: Linear): void {
-    if (!this.ask(form, true)) this.abandon()
+    if (!this.ask(this.questionOf(form), true)) this.abandon()
   }
 
   abandon(): never {
@@ -102,11 +110,10 @@ export class Forks {
     throw abandoned
   }
 
-  private ask(form: Linear, assumed: boolean): boolean {
-    if (form.unknowns.length === 0) return form.constant >= 0n
-    const question = this.zones.blocks.constraintOf(form)
-    const known = this.answers.get(question)
-    if (known !== undefined) return known
+  private ask(question: Question, assumed: boolean): boolean {
+    if (typeof question === 'boolean') return question
+    if (this.heldIn[question.number] === this.runs) return true
+    if (this.heldIn[question.opposite.number] === this.runs) return false
     const node = this.node!
     const narrower = this.zones.and(this.zone!, question)
     node.question = question
@@ -121,7 +128,9 @@ export class Forks {
   }
 
   private answer(question: Constraint, answer: boolean): void {
-    this.answers.set(question, answer).set(question.opposite, !answer)
+    const { number } = answer ? question : question.opposite
+    while (this.heldIn.length <= number) this.heldIn.push(-1)
+    this.heldIn[number] = this.runs
   }
 
   private collect<Result>(tree: Tree<Result>, node: Node<Result>, zone: Zone, into: Branch<Result>[]): void {
@@ -145,11 +154,10 @@ export class Forks {
   }
 
   private grow<Result>(tree: Tree<Result>, from: Node<Result>, zone: Zone): void {
-    this.answers.clear()
+    this.runs++
     for (let node = from; node.parent; node = node.parent) this.answer(node.parent.question!, node.parent.yes === node)
     this.node = from
     this.zone = zone
-    this.runs++
     this.cached.bytes += bytesPerRun
     try {
       const result = tree.run()

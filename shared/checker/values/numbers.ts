@@ -2,7 +2,7 @@
 
 import { equal, type Value, type ValueMap } from '../../bundle/types/value.ts'
 import { constant, type Linear, minus, plus, scaled, shifted, single } from './constraints/linear.ts'
-import type { Forks } from './forks.ts'
+import type { Forks, Question } from './forks.ts'
 import { firstUnknown, type Terms } from './terms.ts'
 
 export class Numbers {
@@ -10,6 +10,9 @@ export class Numbers {
   readonly forks: Forks
   /** The unknown for each dividend and divisor, so that a policy and a rule that divide alike get the same one. */
   private readonly quotients = new Map<string, Linear>()
+  private readonly less = this.remembered((a, b): Question => this.forks.questionOf(shifted(minus(b, a), -1n)))
+  private readonly sum = this.remembered((a, b): Value => this.terms.valueOf(plus(a, b)))
+  private readonly difference = this.remembered((a, b): Value => this.terms.valueOf(minus(a, b)))
 
   constructor(terms: Terms, forks: Forks) {
     this.terms = terms
@@ -20,7 +23,7 @@ export class Numbers {
   isLess(a: Value, b: Value): boolean {
     if (typeof a === 'number' && typeof b === 'number') return a < b
     if (a === Infinity || b === Infinity) return b === Infinity
-    return this.forks.holds(shifted(minus(this.terms.formOf(b), this.terms.formOf(a)), -1n))
+    return this.forks.holds(this.less(a, b))
   }
 
   /** Of two values of one type. */
@@ -36,11 +39,11 @@ export class Numbers {
   add(a: Value, b: Value): Value {
     if (a === Infinity || b === Infinity) return Infinity
     if (b === 0 || a === 0) return b === 0 ? a : b
-    return this.terms.valueOf(plus(this.terms.formOf(a), this.terms.formOf(b)))
+    return this.sum(a, b)
   }
 
   subtract(a: Value, b: Value): Value {
-    return this.terms.valueOf(minus(this.terms.formOf(a), this.terms.formOf(b)))
+    return this.difference(a, b)
   }
 
   multiply(value: Value, factor: bigint): Value {
@@ -98,5 +101,19 @@ export class Numbers {
     const set: Value[] = []
     for (const item of items) if (this.among(item, set) === undefined) set.splice(this.rankAmong(item, set), 0, item)
     return set
+  }
+
+  /** Runs meet the same terms again and again. They are few, since each state names its unknowns alike. */
+  private remembered<T>(operate: (a: Linear, b: Linear) => T): (a: Value, b: Value) => T {
+    const results = new Map<Value, Map<Value, T>>()
+    return (a, b) => {
+      const own = results.get(a) ?? (typeof a === 'symbol' || typeof b === 'symbol' ? new Map<Value, T>() : undefined)
+      let result = own?.get(b)
+      if (result === undefined) {
+        result = operate(this.terms.formOf(a), this.terms.formOf(b))
+        if (own) results.set(a, own.set(b, result))
+      }
+      return result
+    }
   }
 }

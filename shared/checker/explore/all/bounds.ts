@@ -33,6 +33,8 @@ export interface Bound {
   readonly cost: number
   /** Whether to try without it from the start. The states are then finite, as long as the others hold. */
   readonly dispensable: boolean
+  /** Whether its steps open sessions. */
+  readonly opens?: boolean
   /** Where the scenario asks for no bound: how far it is raised even after the budget for the others is spent. */
   readonly wanted: number | undefined
 }
@@ -124,6 +126,7 @@ export function boundsOf({ study, followed, rules }: Part, groups: readonly Doma
         required: Math.max(listed, needed('allowed'), opens && study.account.users.size > 1 ? 2 : 1),
         cost: opens ? costs.session : isCounted ? costs.counted : costs.request,
         dispensable: !grows('allowed') && !multiplies,
+        opens,
         wanted,
       },
       {
@@ -131,7 +134,9 @@ export function boundsOf({ study, followed, rules }: Part, groups: readonly Doma
         required: grows('denied') ? needed('denied') : Infinity,
         cost: costs.denial,
         dispensable: !grows('denied'),
-        wanted: own.length > 0 ? allValuesLimits.listedDenials : undefined,
+        wanted: own.some(({ params, times }) => params.size > 0 || times === undefined)
+          ? allValuesLimits.listedDenials
+          : undefined,
       },
     ]
   })

@@ -5,7 +5,7 @@
  * 2. within the bounds that a pass must cover;
  * 3. raising those that stop a path, one at a time, while the budget lasts;
  * 4. the listed values, if the bounds reached leave out a history of theirs;
- * 5. long walks past the bounds.
+ * 5. past the bounds: the core of each total, and then long walks.
  *
  * Only the second has to end. Once the check has failed, the rest of the effort goes to a shorter counterexample.
  */
@@ -13,39 +13,19 @@
 import { allValuesLimits } from '../../../limits.ts'
 import { footprintsOf } from '../../plan/footprint.ts'
 import { horizonOf, type Part } from '../../plan/study.ts'
-import type { Monitor } from '../../rules/monitor.ts'
-import { CoveringSearch, type Visit } from '../../search/covering.ts'
-import { NoRoom } from '../../values/strings.ts'
+import type { Visit } from '../../search/covering.ts'
 import type { Zone } from '../../values/zones.ts'
 import type { Finding } from '../findings.ts'
 import { ListedExploration } from '../listed/exploration.ts'
-import {
-  Exploration,
-  type Failures,
-  failureShownBy,
-  limitMetBy,
-  mergeFailures,
-  mostVaried,
-  type PartResult,
-} from '../part.ts'
+import { Exploration, type Failures, failureShownBy, mergeFailures, mostVaried, type PartResult } from '../part.ts'
 import { varietyOf } from '../state/cells.ts'
 import { exampleOf } from './concrete.ts'
+import { coresOf } from './cores.ts'
 import { type Model, modelOf } from './model.ts'
 import { type Reach, reachOf } from './reach.ts'
+import { type Run, Runs, type Turns } from './runs.ts'
 import { AllValuesSpace, type Edge } from './space.ts'
 import { Walks } from './walks.ts'
-
-/** A search, which begins again if requests gain a string to be tried with. */
-interface Run {
-  search: CoveringSearch<Zone, Edge>
-  settled: Set<Monitor>
-  readonly settledAtFirst: readonly Monitor[]
-  edition: number
-  /** Whether it has met something that it has no room for. */
-  broken: boolean
-}
-
-type Turns<Result = void> = Generator<void, Result>
 
 /** Of what the listed values show. An evaluation that fails is judged otherwise with all values. */
 function countsWithAllValues(finding: Finding): boolean {
@@ -53,71 +33,60 @@ function countsWithAllValues(finding: Finding): boolean {
   return ['violated', 'violatedAcross', 'brokenBefore', 'exercised', 'allowed'].includes(finding.kind)
 }
 
-/** In states. */
-const effortPerTurn = 30
+/** One that is past its widest may well end, and more bounds would then only keep its states apart. */
+const isWidening = ({ search }: Run): boolean => 3 * search.waiting > search.states
 
 export class AllValuesExploration extends Exploration {
   finished = false
   private readonly model: Model
   private readonly space: AllValuesSpace
+  private readonly runs: Runs
   private readonly walks: Walks
   private readonly mostStates: number
   private readonly stretchStates: number
   private readonly turns: Turns
   private readonly unbounded: Run
-  private latest: Run
   /** The bounds of the widest search that has ended. */
   private reached: Reach['bounds'] | undefined
   private listed: ListedExploration | undefined
   private failuresElsewhere: Failures = {}
-  private visited = 0
-  private comparisons = 0
+  /** For each action, the first state in which it was allowed. */
+  private readonly leadingTo = new Map<string, Visit<Zone, Edge>>()
 
   constructor(part: Part, states: number, stretch: number = allValuesLimits.stretchStates) {
     super(part)
     this.model = modelOf(part)
     this.space = new AllValuesSpace(this.model, (finding, from, edge) => this.note(finding, from, edge))
-    this.walks = new Walks(this.model, this.space, () => this.work)
+    this.runs = new Runs(this.model, this.space, states, this)
+    this.walks = new Walks(this.model, this.space, () => this.runs.work)
     this.mostStates = states
     this.stretchStates = stretch
-    this.unbounded = this.begin(
+    this.unbounded = this.runs.begin(
       this.model.bounds.map(() => Infinity),
       [],
     )
-    this.latest = this.unbounded
     this.turns = this.explore()
   }
 
   get bytes(): number {
     const { kept, cached } = this.model
-    return kept.bytes + cached.bytes + this.latest.search.bytes + (this.listed?.bytes ?? 0)
+    return kept.bytes + cached.bytes + (this.runs.latest ?? this.unbounded).search.bytes + (this.listed?.bytes ?? 0)
   }
 
   get states(): number {
-    return Math.min(this.visited, this.mostStates) + (this.listed?.states ?? 0)
+    return Math.min(this.runs.visited, this.mostStates) + (this.listed?.states ?? 0)
   }
 
   get effort(): number {
-    return this.spent * allValuesLimits.weightAfterFailure + (this.listed?.states ?? 0)
+    return this.runs.spent * allValuesLimits.weightAfterFailure + (this.listed?.states ?? 0)
   }
 
   get waiting(): number {
-    return this.latest.search.waiting * allValuesLimits.weightAfterFailure
+    return (this.runs.latest ?? this.unbounded).search.waiting * allValuesLimits.weightAfterFailure
   }
 
   get depth(): number {
     return Math.min(this.unbounded.search.depth, Number.MAX_SAFE_INTEGER)
-  }
-
-  /** In states, of which one that takes much work counts as several. */
-  private get spent(): number {
-    return Math.max(this.visited, this.work)
-  }
-
-  private get work(): number {
-    const { runs } = this.model.tools.numbers.forks
-    const { transitions, arithmeticSteps } = this.space
-    return transitions / 100 + runs / 4 + this.comparisons / 400 + arithmeticSteps / 120
   }
 
   private get failures(): Failures {
@@ -154,66 +123,99 @@ export class AllValuesExploration extends Exploration {
 
   private *explore(): Turns {
     const { bounds } = this.model
-    // One that is past its widest may well end, and bounds would then only keep its states apart.
-    const isWide = ({ search }: Run): boolean =>
-      this.spent >= this.budget('unboundedStates') && 3 * search.waiting > search.states
-    if (yield* this.run(this.unbounded, this.budget('stretchStates') / 2, isWide)) {
+    const isWide = (each: Run): boolean => this.runs.spent >= this.budget('unboundedStates') && isWidening(each)
+    if (yield* this.runs.run(this.unbounded, this.budget('stretchStates') / 2, isWide)) {
       this.reached = []
       return
     }
     yield* this.shorten()
     const settled = [...this.unbounded.settled]
-    let started = this.spent
+    let started = this.runs.spent
     const required = bounds.map((bound) => bound.required)
     // Counting steps keeps apart states that are otherwise one, so it is best to do without where that ends.
     const loose = bounds.filter((bound) => bound.dispensable && bound.required < Infinity)
     const trial = loose.some(({ wanted }) => wanted) ? this.budget('listedStretchStates') : this.budget('stretchStates')
-    let run = this.begin(
+    let run = this.runs.begin(
       bounds.map((bound) => (bound.dispensable ? Infinity : bound.required)),
       settled,
     )
-    if (!(yield* this.run(run, loose.length > 0 ? trial : undefined))) {
-      started = this.spent - this.budget('stretchStates') / 2
-      run = this.begin(required, settled)
-      yield* this.run(run)
+    const isHopeless = (each: Run): boolean => this.runs.spent >= started + trial / 2 && isWidening(each)
+    if (!(yield* loose.length > 0 ? this.runs.run(run, trial, isHopeless) : this.runs.run(run))) {
+      started = this.runs.spent - this.budget('stretchStates') / 2
+      run = this.runs.begin(required, settled)
+      yield* this.runs.run(run)
     }
     this.reached = this.binding(run)
     yield* this.shorten()
     yield* this.stretch(run, started)
     yield* this.searchListed()
-    if (this.part.study.kind === 'plain' && this.isOpen(run)) yield* this.walks.explore(this.budget('walkStates'))
+    if (this.isOpen(run)) yield* this.searchCores()
+    if (this.isOpen(run)) yield* this.walks.explore(this.budget('walkStates'))
     yield* this.shorten()
   }
 
   private *stretch(run: Run, started: number): Turns {
     const { bounds } = this.model
     let end = started + this.budget('stretchStates')
-    while (!this.hasFound(run)) {
+    while (!this.runs.hasFound(run)) {
       const { limits } = run.search
-      const most = (bound: number): number => allValuesLimits[bounds[bound]!.on.kind === 'new' ? 'newStrings' : 'times']
-      const open = [...bounds.keys()].filter((bound) => limits[bound]! < most(bound) && run.search.binds(bound))
+      const open = this.openAmong([...bounds.keys()], run)
       // What the scenario asks for comes first.
       const wanted = open.filter((bound) => limits[bound]! < (bounds[bound]!.wanted ?? 0))
-      const [bound] = (wanted.length > 0 ? wanted : open).sort(
-        (a, b) => limits[a]! * bounds[a]!.cost - limits[b]! * bounds[b]!.cost,
-      )
+      const [bound] = wanted.length > 0 ? wanted : open
       if (bound === undefined) return
-      const known = JSON.stringify(this.sightings.failures)
-      run.search.raise(bound, limits[bound]! + 1)
-      const ended = yield* this.run(
-        run,
-        (wanted.length > 0 || this.hasUnexercised() ? started + this.budget('listedStretchStates') : end) - this.spent,
-      )
-      if (ended) this.reached = this.binding(run)
-      if (known !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
-      if (!ended) return
-      if (wanted.length > 0) end = Math.max(end, this.spent + this.budget('stretchStates') / 4)
+      const needed = this.hasUnexercised()
+      const left = (wanted.length > 0 || needed ? started + this.budget('listedStretchStates') : end) - this.runs.spent
+      // A raise that cannot end covers nothing, and walks are the cheaper way to a fault.
+      if (!needed && !this.runs.couldRaise(run, bound, left)) return
+      if (!(yield* this.raise(run, bound, left))) return
+      if (wanted.length > 0) end = Math.max(end, this.runs.spent + this.budget('stretchStates') / 4)
+    }
+  }
+
+  /** The bounds that stop some path and can be raised, in the order in which to raise them. */
+  private openAmong(some: readonly number[], { search }: Run): number[] {
+    const { bounds } = this.model
+    const { limits } = search
+    const most = (bound: number): number => allValuesLimits[bounds[bound]!.on.kind === 'new' ? 'newStrings' : 'times']
+    return some
+      .filter((bound) => limits[bound]! < most(bound) && search.binds(bound))
+      .sort((a, b) => limits[a]! * bounds[a]!.cost - limits[b]! * bounds[b]!.cost)
+  }
+
+  /** Gives whether the search got to its end again. Unless it is a core's, which has `enough`, a pass then covers its bounds. */
+  private *raise(run: Run, bound: number, budget: number, enough?: () => boolean): Turns<boolean> {
+    const known = JSON.stringify(this.sightings.failures)
+    run.search.raise(bound, run.search.limits[bound]! + 1)
+    const ended = yield* this.runs.run(run, budget, enough)
+    if (ended && !enough) this.reached = this.binding(run)
+    if (known !== JSON.stringify(this.sightings.failures)) yield* this.shorten(run.search.limits)
+    return ended
+  }
+
+  private *searchCores(): Turns {
+    const { runs } = this
+    const cores = coresOf(this.model, this.leadingTo)
+    for (const { limits, raised } of cores) {
+      // The states of a core are few and deep, so what counts is the work.
+      const end = runs.work + this.budget('coreStates') / cores.length
+      const run = runs.begin(limits, [])
+      const isOver = (): boolean => runs.work >= end || !this.isOpen(run)
+      if (!(yield* runs.run(run, this.budget('stretchStates'), isOver))) continue
+      for (let [bound] = this.openAmong(raised, run); bound !== undefined; [bound] = this.openAmong(raised, run)) {
+        if (isOver() || !(yield* this.raise(run, bound, this.budget('stretchStates'), isOver))) break
+      }
     }
   }
 
   /** Whether a history past the bounds could still change the verdict. */
   private isOpen(run: Run): boolean {
-    return this.reached!.length > 0 && !this.hasFound(run) && Object.keys(this.failures).length === 0
+    return (
+      this.part.study.kind === 'plain' &&
+      this.reached!.length > 0 &&
+      !this.runs.hasFound(run) &&
+      Object.keys(this.failures).length === 0
+    )
   }
 
   /** Whether the check would fail, unless another part does better, for a rule that has not yet applied. */
@@ -239,9 +241,7 @@ export class AllValuesExploration extends Exploration {
   }
 
   /** They all grow and shrink with the one for stretching. */
-  private budget(
-    name: 'unboundedStates' | 'stretchStates' | 'listedStretchStates' | 'listedStates' | 'walkStates',
-  ): number {
+  private budget(name: Extract<keyof typeof allValuesLimits, `${string}States`>): number {
     return (allValuesLimits[name] * this.stretchStates) / allValuesLimits.stretchStates
   }
 
@@ -251,8 +251,12 @@ export class AllValuesExploration extends Exploration {
     if (isShortest(this.unbounded)) return
     this.shortening = true
     if (limits)
-      yield* this.run(this.begin(limits, [...this.unbounded.settled]), allValuesLimits.shorteningStates, isShortest)
-    if (!this.shortened) yield* this.run(this.unbounded, allValuesLimits.shorteningStates, isShortest)
+      yield* this.runs.run(
+        this.runs.begin(limits, [...this.unbounded.settled]),
+        allValuesLimits.shorteningStates,
+        isShortest,
+      )
+    if (!this.shortened) yield* this.runs.run(this.unbounded, allValuesLimits.shorteningStates, isShortest)
     this.shortened ||= !isShortest(this.unbounded)
     this.shortening = false
   }
@@ -267,7 +271,12 @@ export class AllValuesExploration extends Exploration {
       ),
     )
     const jumps = this.model.timed && horizonOf(study) > tools.calendar.spans[0]![1]
-    if (study.attempts.length === 0 || this.hasFound(this.latest) || !(leftOut || jumps || samples.size > 0)) return
+    if (
+      study.attempts.length === 0 ||
+      this.runs.hasFound(this.runs.latest ?? this.unbounded) ||
+      !(leftOut || jumps || samples.size > 0)
+    )
+      return
     const among = (movers: ReadonlySet<string>): Set<string> =>
       new Set([...movers].filter((each) => footprintsOf(study).has(each)))
     const listedPart = { study, rules: part.rules, followed: among(part.followed), tried: among(part.tried) }
@@ -280,57 +289,6 @@ export class AllValuesExploration extends Exploration {
       this.listed.takeTurn()
       yield
     }
-  }
-
-  private begin(limits: readonly number[], settled: readonly Monitor[]): Run {
-    const { edition } = this.model.tools.strings
-    this.visited++
-    return {
-      search: new CoveringSearch(this.space, limits),
-      settled: new Set(settled),
-      settledAtFirst: settled,
-      edition,
-      broken: false,
-    }
-  }
-
-  /** Gives whether it got to its end. Without a budget it has to, or else sets `limit`. */
-  private *run(run: Run, budget?: number, enough?: (run: Run) => boolean): Turns<boolean> {
-    const { strings } = this.model.tools
-    const end = this.spent + (budget ?? Infinity)
-    let pause = this.spent + effortPerTurn
-    this.latest = run
-    for (;;) {
-      if (run.edition !== strings.edition) Object.assign(run, this.begin(run.search.limits, run.settledAtFirst))
-      const { search } = run
-      if (run.broken) return false
-      if (search.waiting === 0 || this.hasFound(run)) return true
-      if (this.spent >= end || enough?.(run)) return false
-      if (search.states > this.mostStates) {
-        if (budget !== undefined) return false
-        this.limit = 'states'
-      }
-      if (this.limit || this.spent >= pause) {
-        yield
-        pause = this.spent + effortPerTurn
-      }
-      const before = [search.states, search.comparisons] as const
-      this.space.settled = run.settled
-      strings.optional = budget !== undefined
-      try {
-        search.expandNext()
-      } catch (error) {
-        const limit = error instanceof NoRoom ? 'memory' : limitMetBy(error)
-        if (budget === undefined) this.limit = limit
-        else run.broken = true
-      }
-      this.visited += search.states - before[0]
-      this.comparisons += search.comparisons - before[1]
-    }
-  }
-
-  private hasFound({ settled }: Run): boolean {
-    return this.part.seeks === true && settled.size > 0
   }
 
   private binding({ search }: Run): Reach['bounds'] {
@@ -350,6 +308,7 @@ export class AllValuesExploration extends Exploration {
       return exampleOf(finding, path.reverse(), this.model)
     }
     this.sightings.add({ finding, steps: from.depth + 1, example })
+    if (finding.kind === 'allowed' && !this.leadingTo.has(finding.action)) this.leadingTo.set(finding.action, from)
     const failure = failureShownBy(finding)
     if (failure) this.walks.noteFailure(failure)
   }

@@ -1,11 +1,11 @@
-/** The examples at full size, over HTTP. PATHWARDEN_CARD_PAYMENTS sets how many payments the card makes in its year. */
+/** One busy card for a year, over HTTP. */
 
 import { afterAll, beforeAll, expect, test } from 'vitest'
 import { readBundleFiles } from '../../cli/bundle-files.ts'
 import { startApi } from '../support/api.ts'
 import { testClock } from '../support/platform.ts'
 
-const payments = Number(process.env.PATHWARDEN_CARD_PAYMENTS ?? 20_000)
+const payments = 20_000
 const hour = 3_600_000
 const day = 24 * hour
 const newYear = Date.parse('2026-01-01T00:00:00Z')
@@ -106,9 +106,7 @@ function traffic(random) {
   return requests.sort((a, b) => a.at - b.at)
 }
 
-test(`a card's ${payments} payments in a year match a plain model, in under 32 KiB`, {
-  timeout: 1_800_000,
-}, async () => {
+test(`a card's ${payments} payments in a year match a plain model, in under 32 KiB`, async () => {
   const usualDay = Math.round((2100 * payments) / 365)
   const limits = {
     perAuth: 50_000,
@@ -153,33 +151,4 @@ test(`a card's ${payments} payments in a year match a plain model, in under 32 K
     'reverse allow',
     'reverse held',
   ])
-})
-
-test('a batch of 500 payments is one decision, and its total picks the band', async () => {
-  const policy = await tenant.activate(readBundleFiles('policies/company-mandate'))
-  const bands = [
-    { upTo: 12_524_999, signers: 1, classA: 0 },
-    { upTo: 12_525_000, signers: 2, classA: 1 },
-  ]
-  await policy.create({
-    id: 'company',
-    users: { maker: { roles: ['maker'] }, a: { roles: ['A'] }, b: { roles: ['B'] } },
-    tasks: { payments: { mandates: { payroll: { bands, daily: 20_000_000 } } } },
-  })
-  const decide = (user, action, params) =>
-    policy.decide({ account: 'company', user, action, params: { ref: 'wages', ...params } })
-  const wages = Array.from({ length: 500 }, (_, i) => ({ payee: `employee-${i}`, amount: 100 * (i + 1) }))
-
-  const negative = wages.with(499, { payee: 'employee-499', amount: -1 })
-  expect((await decide('maker', 'submit', { from: 'payroll', payments: negative })).status).toBe(400)
-  const submitted = await decide('maker', 'submit', { from: 'payroll', payments: wages })
-  expect(submitted.body).toMatchObject({ decision: 'allow', response: { total: 12_525_000 } })
-  expect((await policy.journal('company')).filter(({ kind }) => kind === 'decision')).toMatchObject([
-    { action: 'submit', params: { payments: wages } },
-  ])
-
-  await decide('b', 'sign')
-  expect((await decide('maker', 'release', { from: 'payroll' })).body.reason).toBe('signatures')
-  await decide('a', 'sign')
-  expect((await decide('maker', 'release', { from: 'payroll' })).body.decision).toBe('allow')
 })

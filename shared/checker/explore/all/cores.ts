@@ -1,0 +1,47 @@
+/**
+ * The core of a total is the actions that it counts and limits, and those that it takes to get to them. With every
+ * other step left out, a search can count much further. That covers no more, but faults in totals need the most requests.
+ */
+
+import type { Visit } from '../../search/covering.ts'
+import type { Zone } from '../../values/zones.ts'
+import type { Model } from './model.ts'
+import type { Edge } from './space.ts'
+
+export interface Core {
+  /** By bound. */
+  readonly limits: readonly number[]
+  /** The bounds that are worth raising. */
+  readonly raised: readonly number[]
+}
+
+/** `leadingTo` has, for each action, a state in which it is allowed. */
+export function coresOf({ part, bounds }: Model, leadingTo: ReadonlyMap<string, Visit<Zone, Edge>>): Core[] {
+  const cores = part.rules.flatMap(({ rule }) =>
+    rule.totals.map(({ over }): Core => {
+      const own = over.patterns.flatMap(({ event, actions }) => [...actions].map((action) => `${event} ${action}`))
+      if (rule.request?.named) own.push(...[...rule.request.actions].map((action) => `allowed ${action}`))
+      const before: string[] = []
+      for (const [action, last] of leadingTo) {
+        if (!own.some((each) => each.endsWith(` ${action}`))) continue
+        const steps: string[] = []
+        for (let visit = last; visit.edge; visit = visit.parent!) {
+          const { allowed, mover } = visit.edge.outcome
+          steps.push(`${allowed ? 'allowed' : 'denied'} ${mover?.name}`)
+        }
+        if (steps.length > before.length) before.splice(0, Infinity, ...steps)
+      }
+      const raised: number[] = []
+      const limits = bounds.map(({ on, dispensable, opens }, bound) => {
+        const step = on.kind === 'new' ? undefined : `${on.kind} ${on.action}`
+        const times = before.filter((each) => each === step).length
+        if (step && !own.includes(step) && (times === 0 || opens)) return times
+        if (dispensable) return Infinity
+        raised.push(bound)
+        return Math.max(1, times)
+      })
+      return { limits, raised }
+    }),
+  )
+  return [...new Map(cores.map((core) => [core.limits.join(), core])).values()]
+}
