@@ -79,13 +79,11 @@ test('it offers the keys that the reader takes, and no others', () => {
     const help = diagnose(json).find(({ message }) => message.startsWith('unknown key'))?.help
     if (help === undefined) continue
     const listed = [...help.matchAll(/`(\w+)`/g)].map(([, key]) => key)
-    // An item of `less` is read as a pattern, and takes `by` in place of `within`.
-    const taken = listed.map((key) => (path.at(-2) === 'less' && key === 'within' ? 'by' : key)).sort()
     verbose(json)
     const offered = verbose.errors
       .filter((error) => error.params.additionalProperty === 'zzzzzzzzzzzz')
       .map((error) => Object.keys(error.parentSchema.properties).sort())
-    expect(offered, path.join('.')).toContainEqual(taken)
+    expect(offered, path.join('.')).toContainEqual(listed.sort())
     compared++
   }
   expect(compared).toBeGreaterThan(40)

@@ -83,7 +83,7 @@ export class PatternReader {
   continuation(node: Node): { pattern: Pattern; scope: Scope } {
     const reader = new PatternReader(this.rule)
     for (const [name, variable] of this.bound) reader.bound.set(name, variable)
-    return { pattern: reader.event(node, true), scope: reader.scope() }
+    return { pattern: reader.event(node, true, undefined, 'by'), scope: reader.scope() }
   }
 
   request(node: Node, expects: 'allow' | 'deny'): Pattern {
@@ -91,12 +91,12 @@ export class PatternReader {
     return this.terms('request', fields.action, fields, true, expects === 'allow')
   }
 
-  private event(node: Node, binds: boolean, waiting?: Expression[]): Pattern {
+  private event(node: Node, binds: boolean, waiting?: Expression[], last: 'within' | 'by' = 'within'): Pattern {
     const { mistakes } = this.rule
     const kinds = ['allowed', 'denied', 'ended'] as const
     const fields = fieldsOf(
       node,
-      [...kinds, 'user', 'session', 'params', 'response', 'reason', 'where', 'at', 'within'],
+      [...kinds, 'user', 'session', 'params', 'response', 'reason', 'where', 'at', last],
       mistakes,
     )
     const [event, second] = kinds.filter((kind) => fields[kind])

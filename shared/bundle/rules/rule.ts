@@ -91,13 +91,9 @@ function readLess(node: Node | undefined, over: Sequence, reader: PatternReader,
   return mistakes.each(itemsOf(node), (item) => {
     const entries = entriesOf(item)
     const by = required(entries.find(({ key }) => key === 'by')?.value, 'by', item)
-    const { pattern, scope } = reader.continuation({
-      ...item,
-      kind: 'map',
-      entries: entries.filter(({ key }) => key !== 'by'),
-    })
-    if (pattern.within)
+    if (entries.some(({ key }) => key === 'within'))
       throw new Mistake(item, '`less` cannot have `within`', 'bind `at` in `over`, and compare it in `where`')
+    const { pattern, scope } = reader.continuation(item)
     return { pattern, by: readExpression(Code.of(by), scope, int) }
   })
 }

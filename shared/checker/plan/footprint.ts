@@ -18,7 +18,7 @@ export type Place = `${'param' | 'session' | 'clearance' | 'context'} ${number}`
 /** A mover is an action or one of these, which no action can be named. */
 export const expiry = '_expiry'
 export const waiting = '_wait'
-export const contextChange = (slot: number): string => `_context ${slot}`
+const contextChange = (slot: number): string => `_context ${slot}`
 export const isAction = (mover: string): boolean => !mover.startsWith('_')
 
 export interface Effect {

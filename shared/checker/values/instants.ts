@@ -31,7 +31,7 @@ const latest = latestTime - 100 * year
 
 export const offsetAt = (time: number, zone: string): number => wallClock(time, zone).getTime() - time
 
-export const zonesOf = (uses: readonly CalendarUse[]): string[] => [
+const zonesOf = (uses: readonly CalendarUse[]): string[] => [
   ...new Set(uses.flatMap(({ zone }) => [...zone.facts.strings].filter(isZone))),
 ]
 

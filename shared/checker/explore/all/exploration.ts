@@ -50,6 +50,8 @@ export class AllValuesExploration extends Exploration {
   private reached: Reach['bounds'] | undefined
   private listed: ListedExploration | undefined
   private failuresElsewhere: Failures = {}
+  private shortening = false
+  private shortened = false
   /** For each action, the first state in which it was allowed. */
   private readonly leadingTo = new Map<string, Visit<Zone, Edge>>()
 
@@ -97,9 +99,6 @@ export class AllValuesExploration extends Exploration {
   override couldShorten(failures: Failures): boolean {
     return super.couldShorten(failures) && (this.shortening || !this.shortened)
   }
-
-  private shortening = false
-  private shortened = false
 
   protected advance(failures: Failures): void {
     this.failuresElsewhere = failures

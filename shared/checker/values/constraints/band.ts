@@ -18,7 +18,7 @@ export const magnitude = (value: bigint): bigint => (value < 0n ? -value : value
 
 export const isUnit = (value: bigint): boolean => value === 1n || value === -1n
 
-export const ceilingDivide = (dividend: bigint, divisor: bigint): bigint => -floorDivide(-dividend, divisor)
+const ceilingDivide = (dividend: bigint, divisor: bigint): bigint => -floorDivide(-dividend, divisor)
 
 export function nearestQuotient(dividend: bigint, divisor: bigint): bigint {
   return divisor < 0n ? nearestQuotient(-dividend, -divisor) : floorDivide(2n * dividend + divisor, 2n * divisor)
@@ -112,7 +112,7 @@ export function compareBands(a: Band, b: Band): number {
 }
 
 /** The band's sum at a point, with the term of `except` left out. */
-export function sumAt({ unknowns, coefficients }: Band, point: Point, except?: number): bigint {
+function sumAt({ unknowns, coefficients }: Band, point: Point, except?: number): bigint {
   let sum = 0n
   for (let i = 0; i < unknowns.length; i++) {
     if (unknowns[i] !== except) sum += times(coefficients[i]!, point.get(unknowns[i]!) ?? 0n)
