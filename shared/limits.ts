@@ -84,6 +84,8 @@ export const allValuesLimits = {
   unboundedStates: 3000,
   /** For raising the bounds after a pass. */
   stretchStates: 24_000,
+  /** For sending the requests that a total counts again and again, with plain values. */
+  burstStates: 3000,
   /** For searching past the bounds with only the actions that a total needs. */
   coreStates: 2500,
   /** For long walks past the bounds, and the steps in one. */
@@ -121,7 +123,7 @@ export const allValuesLimits = {
   /** Moments besides the start around which the days of a calendar are covered. */
   moments: 24,
   /** In a state, past which a search that the verdict does not need gives up. */
-  unknowns: 40,
+  unknowns: 64,
 } as const
 
 export const auditLimits = {

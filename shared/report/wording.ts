@@ -220,7 +220,10 @@ export const changeKinds: Record<Change['kind'], string> = {
   'other-response': 'Answered differently',
 }
 
-const decidedAs = (reason: string | undefined): string => (reason === undefined ? 'allowed' : `denied (${reason})`)
+function decidedAs(reason: string | undefined): string {
+  if (reason === 'unknown-action') return 'not a valid request'
+  return reason === undefined ? 'allowed' : `denied (${reason})`
+}
 
 export function changeSentence(change: Change): string {
   if (change.kind === 'other-response') return `${change.action} is still allowed, with another response`

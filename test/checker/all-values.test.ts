@@ -83,7 +83,7 @@ test.each(['list<int>', 'list<string>', 'set<int>', 'set<string>', 'map<int>'])(
   },
 )
 
-test('a long list has a member of any value, and its like members are told once', async () => {
+test('the like members of a long list have any value, and are told once', async () => {
   const report = await checked(
     one({
       request: 'all: list<int>',
@@ -91,7 +91,15 @@ test('a long list has a member of any value, and its like members are told once'
       rule: 'all.exists(n, n > 70)',
     }),
   )
-  expect(tellSteps(report.rules[0].counterexample.steps)[0].request).toBe('go(all: [71,9 × 1])')
+  expect(tellSteps(report.rules[0].counterexample.steps)[0].request).toBe('go(all: [10 × 71])')
+})
+
+test.each([
+  ['a limit on its size', 'request.all.all(n, n <= 100) && size(request.all) <= 6'],
+  ['none', 'request.all.all(n, n <= 100)'],
+])('it finds a list whose small members add up to too much, with %s', async (_, require) => {
+  const report = await checked(one({ request: 'all: list<int>', require, rule: 'all.sum() > 500' }))
+  expect(paramsOf(report)).toEqual([{ all: Array(6).fill(84) }])
 })
 
 test('division by a constant is exact, so what no integer breaks holds', async () => {
@@ -264,14 +272,30 @@ describe('bounds', () => {
         more: `on_allow: "task.seen[request.key] = request.n\\ntask.calls += 1\\nif (!(${forgets})) task.sum += request.n"`,
         rule: { where: 'sum + n > 1000', more: total() },
       })
-    const walked = (files) => check({ files }, { limits: { stretch: 5000 } })
+    const walked = (files) => check({ files }, { limits: { stretch: 12_000, statesAfterFailure: 0 } })
     const passing = await walked(noting('task.calls < 0'))
     const [{ times }] = passing.scenarios[0].covers.requests
-    expect([passing.verdict, times < 15]).toEqual(['passed', true])
+    expect([passing.verdict, times < 12]).toEqual(['passed', true])
 
-    const failing = await walked(noting('task.calls == 20'))
-    expect(failing.rules[0].counterexample).toMatchObject({ steps: { length: 21 }, mayBeShorter: true })
-    expect(await walked(noting('task.calls == 20'))).toEqual(failing)
+    const failing = await walked(noting('task.calls == 12'))
+    expect(failing.rules[0].counterexample).toMatchObject({ steps: { length: 13 }, mayBeShorter: true })
+    expect(await walked(noting('task.calls == 12'))).toEqual(failing)
+  })
+
+  test.each([
+    ['100', 'passed', undefined],
+    ['101', 'failed', 101],
+    ['9999', 'failed', 101],
+  ])('a burst reaches a count of 100 in a window, where the policy stops at %s', async (most, verdict, steps) => {
+    const report = await checked(
+      one({
+        params: 'sent: tally',
+        require: `task.sent.count(duration('24h')) < ${most}`,
+        more: 'on_allow: task.sent += 1',
+        rule: { where: 'n >= 100', more: 'totals: { n: { sum: 1, window: 24h, over: [{ allowed: go }] } }' },
+      }),
+    )
+    expect([report.verdict, report.rules[0].counterexample?.steps.length]).toEqual([verdict, steps])
   })
 
   test('the core of a total is searched past them', async () => {

@@ -22,6 +22,7 @@ describe('a collection that only grows', () => {
     ['task.m[now.date()] += 1', '`t.m`', 3400],
     ['task.s += [request.id]', '`t.s`', 6600],
     ['task.l += [1]', '`t.l`', 7300],
+    ['task.l = task.l + [1]', '`t.l`', 7300],
   ])('%s', async (statements, name, requests) => {
     const message = expect.stringContaining(`go grows ${name}, and nothing shrinks it: about ${requests} requests`)
     expect(await warningsOf(growing(statements))).toMatchObject([{ kind: 'fills-account', message }])

@@ -36,8 +36,8 @@ test('`push` prints the report, and exits as `check` does', async () => {
   })
   expect(good).toMatchObject(saying(0, 'Version 1 of a/b is active.'))
 
-  const [same, bad, typo, unending] = await Promise.all([
-    run('push good.yaml --policy a/b'),
+  const same = await run('push good.yaml --policy a/b')
+  const [bad, typo, unending] = await Promise.all([
     run('push bad --policy a/b --github'),
     run('push typo.yaml --policy a/b'),
     run('push endless.yaml --policy other'),

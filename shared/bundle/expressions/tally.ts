@@ -29,8 +29,10 @@ export const nowAt = (checker: Checker, ast: ASTNode): Expression =>
 /** What a tally must keep follows from the periods that it is read over, so those are constants. */
 function periodOf(checker: Checker, ast: ASTNode): Period {
   const given = checker.check(ast)
-  if (given.op === 'literal' && given.type.kind === 'duration' && (given.value as number) > 0)
+  if (given.op === 'literal' && given.type.kind === 'duration') {
+    if ((given.value as number) <= 0) throw checker.fail(ast, 'a window must be longer than zero', periodHelp)
     return { window: given.value as number }
+  }
   const [time, zone] = given.args
   const isNow = time?.op === 'read' && time.store === 'now'
   if (given.op !== 'startOf' || !isNow || (zone && zone.op !== 'literal')) {

@@ -30,8 +30,8 @@ export function readTallyLiteral(node: Node, timeOf: (node: Node) => number): Va
     if (mistakes.found[0]) throw mistakes.found[0]
     return fields
   }
-  const amountOf = (field: Node | undefined, parent: Node): number =>
-    intBetween(required(field, 'amount', parent), 0, Number.MAX_SAFE_INTEGER)
+  const amountOf = (field: Node | undefined, parent: Node, least = 0): number =>
+    intBetween(required(field, 'amount', parent), least, Number.MAX_SAFE_INTEGER)
   const fields = fieldsIn(node, ['counted', 'holds'])
   const counted = itemsOf(fields.counted).map((item) => {
     const { at, amount, count } = fieldsIn(item, ['at', 'amount', 'count'])
@@ -45,7 +45,9 @@ export function readTallyLiteral(node: Node, timeOf: (node: Node) => number): Va
     const { amount, at, until, captured } = fieldsIn(value, ['amount', 'at', 'until', 'captured'])
     const [from, to] = [timeOf(required(at, 'at', value)), timeOf(required(until, 'until', value))]
     if (to <= from) throw new Mistake(until!, 'a hold must last until after it begins', 'give a later time')
-    return [key, [amountOf(amount, value), from, to, captured && boolOf(captured) ? 1 : 0]]
+    const isCaptured = captured !== undefined && boolOf(captured)
+    // One that is captured may have been refunded in full.
+    return [key, [amountOf(amount, value, isCaptured ? 0 : 1), from, to, isCaptured ? 1 : 0]]
   })
   return tallyOf(
     counted.sort((a, b) => a[0] - b[0]),

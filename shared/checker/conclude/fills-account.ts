@@ -52,6 +52,17 @@ function isOpenEnded(key: Expression, statement: Update, action: Action, counter
   return visit(key)
 }
 
+/** With `+=`, or by joining a whole parameter to something. */
+function appends(statement: Update): boolean {
+  const { op, target } = statement
+  const joins = (each: Expression): boolean =>
+    each.op === 'concat'
+      ? each.args.some(joins)
+      : each.op === 'read' && each.store === 'param' && each.index === target.slot
+  const value = op === '=' && target.path.length === 0 ? statement.value : undefined
+  return op === '+=' || (value !== undefined && joins(value.op === 'store' ? value.args[0]! : value))
+}
+
 /** What one run of the statement can add for good, in bytes, and how deep in its parameter. */
 function growthOf(
   statement: Update,
@@ -66,9 +77,11 @@ function growthOf(
   if (depth >= 0) return { bytes: bytesPerString + bytesOf(target.types[depth + 1]!), depth }
   const type = target.types.at(-1)!
   const grows =
-    op === '+=' &&
-    (type.kind === 'list' || (type.kind === 'set' && isOpenEnded(statement.value, statement, action, counters)))
-  return grows ? { bytes: bytesOf(type.of), depth: target.path.length } : undefined
+    appends(statement) &&
+    (type.kind === 'list' ||
+      type.kind === 'string' ||
+      (type.kind === 'set' && isOpenEnded(statement.value, statement, action, counters)))
+  return grows ? { bytes: bytesOf('of' in type ? type.of : type), depth: target.path.length } : undefined
 }
 
 export function fillsAccount({ tasks, actions, sessions }: PolicyModel): Warning[] {
@@ -85,11 +98,13 @@ export function fillsAccount({ tasks, actions, sessions }: PolicyModel): Warning
   return tasks.flatMap((task) =>
     task.params.flatMap(({ name, slot }): Warning[] => {
       const shrinks = (depth: number): boolean =>
-        statements.some(({ op, target: { slot: other, path, types } }) => {
+        statements.some((each) => {
+          const { op } = each
+          const { slot: other, path, types } = each.target
           const isRemoval =
             op === 'delete'
               ? path.length <= depth + 1
-              : op === 'deleteAll' || op === '=' || (op === '-=' && types.at(-1)!.kind === 'set')
+              : op === 'deleteAll' || (op === '=' && !appends(each)) || (op === '-=' && types.at(-1)!.kind === 'set')
           return other === slot && isRemoval && (op === 'delete' || path.length <= depth)
         })
       for (const { action, statement } of all.filter((each) => each.statement.target.slot === slot)) {

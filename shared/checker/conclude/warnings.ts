@@ -45,7 +45,7 @@ function acrossUpgrade({ active }: Plan, evidence: Evidence, rules: readonly Rul
     .map(({ id, at, expects }) => ({
       kind: 'broken-across-upgrade',
       message: `the new rule ${shown(id)} is broken on accounts that version ${active!.version} has been deciding`,
-      help: 'that version did not keep what the rule needs. End its sessions, or set the values through the accounts API',
+      help: 'that version did not keep what the rule needs. Set the values through the accounts API, or end the sessions that lack them',
       ...placed(at),
       expects: expects as 'allow' | 'deny',
       example: evidence.found('violatedAcross').find(({ rule }) => rule === id)!.example,

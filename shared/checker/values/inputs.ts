@@ -162,7 +162,7 @@ export class Inputs {
     }
     if (!('of' in type)) return []
     const members = membersOf(type)
-    const lengths = longLengths(sort, members)
+    const lengths = longLengths(sort, type, members)
     const few = `${input.name}, as a ${type.kind} of up to ${members === 1 ? '1 member' : `${members} members`}`
     sampled(lengths.length > 0 ? `${few}, or of ${lengths.join(' or ')} like ones` : few)
     const items = Array.from({ length: members }, (_, i) =>

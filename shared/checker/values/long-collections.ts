@@ -1,17 +1,32 @@
 /** A request's collections are short, but for a few of like members on both sides of each limit on their size. */
 
 import type { Type } from '../../bundle/model.ts'
-import { toMap, toSet, type Value, type ValueMap } from '../../bundle/types/value.ts'
+import { toMap, toSet, type Value } from '../../bundle/types/value.ts'
 import { allValuesLimits } from '../../limits.ts'
 import type { Sort } from './sorts.ts'
 
 type Collection = Extract<Type, { of: Type }>
 
-/** Past `short`, the numbers that the size meets, and those just above them. */
-export function longLengths({ facts }: Sort, short: number): number[] {
-  const near = [...facts.sizes].flatMap((size) => [...size.facts.numbers].flatMap((each) => [each, each + 1]))
-  return [...new Set(near)]
+const longestForSum = 200
+
+/** How many members, each at one number that the bundle names, add up to more than another: the fewest and the most. */
+function lengthsForSums(sort: Sort, type: Collection, short: number): number[] {
+  const lengths: number[] = []
+  sort.eachScalar(type, ({ facts }, scalar) => {
+    if (scalar.kind !== 'int') return
+    const named = [...facts.numbers, scalar.max ?? 0].filter((each) => each > 1)
+    for (const each of named) lengths.push(...named.map((total) => Math.floor(total / each) + 1))
+  })
+  const fitting = lengths.filter((length) => length > short && length <= longestForSum)
+  return fitting.length > 0 ? [Math.min(...fitting), Math.max(...fitting)] : []
+}
+
+/** Past `short`, the numbers that the size meets and those just above them. If it meets none, those that a sum needs. */
+export function longLengths(sort: Sort, type: Collection, short: number): number[] {
+  const near = [...sort.facts.sizes]
+    .flatMap((size) => [...size.facts.numbers].flatMap((each) => [each, each + 1]))
     .filter((length) => length > short && length <= allValuesLimits.collectionLength)
+  return [...new Set(near.length > 0 ? near : lengthsForSums(sort, type, short))]
     .sort((a, b) => a - b)
     .slice(0, allValuesLimits.collectionLengths)
 }
@@ -20,17 +35,8 @@ export function longLengths({ facts }: Sort, short: number): number[] {
 const smallOf = (type: Type): number =>
   type.kind === 'int' ? Math.min(type.max ?? Infinity, Math.max(type.min ?? -Infinity, 1)) : 1
 
-/** With small numbers for its unknown ones, so that a sum of many stays as simple as one. */
-function known(value: Value, type: Type): Value {
-  if (typeof value === 'symbol') return smallOf(type)
-  if (Array.isArray(value)) return value.map((item) => known(item, (type as Collection).of))
-  if (!(value instanceof Map)) return value
-  const typeOf = (name: string): Type => (type.kind === 'record' ? type.fields.get(name)! : (type as Collection).of)
-  return new Map([...(value as ValueMap)].map(([name, item]) => [name, known(item, typeOf(name))]))
-}
-
-/** Each begins with one of `firsts`, except for a set, whose members must differ. */
-export function longValues(type: Collection, length: number, firsts: readonly Value[]): Value[] {
+/** Each has one of `members` throughout, except for a set, whose members must differ. */
+export function longValues(type: Collection, length: number, members: readonly Value[]): Value[] {
   const names = Array.from({ length }, (_, i) => `member${i + 1}`)
   if (type.kind === 'set') {
     if (type.of.kind === 'string') return [toSet(names)]
@@ -38,8 +44,7 @@ export function longValues(type: Collection, length: number, firsts: readonly Va
     const fits = type.of.kind === 'int' && least + length - 1 <= (type.of.max ?? Infinity)
     return fits ? [names.map((_, i) => least + i)] : []
   }
-  return firsts.map((first) => {
-    const items = [first, ...Array<Value>(length - 1).fill(known(first, type.of))]
-    return type.kind === 'list' ? items : toMap(items.map((item, i) => [names[i]!, item] as const))
-  })
+  return members.map((member) =>
+    type.kind === 'list' ? names.map(() => member) : toMap(names.map((name) => [name, member] as const)),
+  )
 }

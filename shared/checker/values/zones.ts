@@ -39,6 +39,8 @@ export function constraintsSinceState(zone: Zone): Constraint[] {
 
 export class Zones {
   readonly blocks: Blocks
+  /** How many were worked out. */
+  inclusions = 0
   /** Of a state with no unknowns. */
   readonly free: Zone
   private readonly ofStates = new Map<string, Zone>()
@@ -100,12 +102,8 @@ export class Zones {
     wider.included ??= new Map()
     let answer = wider.included.get(zone)
     if (answer === undefined) {
-      const { blocks } = this
-      const isImplied = (constraint: Constraint): boolean =>
-        !blocks.permits(blocks.joined(this.touchedBy(zone, constraint)), constraint.opposite)
-      const differing = wider.blocks.flatMap((block) => (zone.blocks.includes(block) ? [] : block.constraints))
-      // One point outside settles it, with no call of the solver.
-      answer = differing.every(({ form }) => valueAt(form, this.pointOf(zone)) >= 0n) && differing.every(isImplied)
+      answer = this.isIncluded(wider, zone)
+      this.inclusions++
       wider.included.set(zone, answer)
       this.cached.bytes += bytesPerAnswer
     }
@@ -118,6 +116,21 @@ export class Zones {
       zone.projections = undefined
       zone.included = undefined
     }
+  }
+
+  private isIncluded(wider: Zone, zone: Zone): boolean {
+    const { blocks } = this
+    const point = this.pointOf(zone)
+    const differing: Constraint[] = []
+    for (const block of wider.blocks) {
+      if (zone.blocks.includes(block)) continue
+      for (const constraint of block.constraints) {
+        // One point outside settles it, with no call of the solver.
+        if (valueAt(constraint.form, point) < 0n) return false
+        differing.push(constraint)
+      }
+    }
+    return differing.every((each) => !blocks.permits(blocks.joined(this.touchedBy(zone, each)), each.opposite))
   }
 
   private pointOf(zone: Zone): Point {

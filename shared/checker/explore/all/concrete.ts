@@ -8,6 +8,7 @@ import {
   floorDivide,
   type Linear,
   minus,
+  type Point,
   plus,
   single,
   substituted,
@@ -47,7 +48,8 @@ function choose({ type, listed }: Unknown, range: Range, start: bigint): bigint 
   return roundNear(type.kind === 'timestamp' ? start : 0n, range)
 }
 
-function labelsOf(path: readonly Edge[], { part, timed, tools, symmetry }: Model): Label[] | undefined {
+/** Nothing, if no values are found. */
+export function labelsOf(path: readonly Edge[], { part, timed, tools, symmetry }: Model): Label[] | undefined {
   const { terms } = tools.numbers
   const start = BigInt(part.study.scenario.clock.start)
   const constraints: Linear[] = []
@@ -75,9 +77,14 @@ function labelsOf(path: readonly Edge[], { part, timed, tools, symmetry }: Model
     return { whole, now: timed ? own.get(0)! : constant(start) }
   })
   if (timed) constraints.push(minus(constant(BigInt(tools.calendar.spans.at(-1)![1])), steps.at(-1)!.now))
-  const point = solve(constraints, (number, ...range) =>
-    unknowns[number] ? choose(unknowns[number], range, start) : clamped(0n, range),
-  )
+  let point: Point | undefined
+  try {
+    point = solve(constraints, (number, ...range) =>
+      unknowns[number] ? choose(unknowns[number], range, start) : clamped(0n, range),
+    )
+  } catch (error) {
+    if (!(error instanceof TooHard)) throw error
+  }
   if (!point) return undefined
 
   const names = new TrueNames(symmetry)
@@ -116,12 +123,7 @@ export function exampleOf(finding: Finding, path: readonly Edge[], model: Model)
     typeof total === 'number' ? total : `${tools.numbers.constantOf(total)}`
   const confirm = (labels: readonly Label[]): Counterexample | undefined =>
     confirmed(finding, labels, { part, timed, arithmetic, show })
-  let labels: Label[] | undefined
-  try {
-    labels = labelsOf(path, model)
-  } catch (error) {
-    if (!(error instanceof TooHard)) throw error
-  }
+  const labels = labelsOf(path, model)
   let example = labels && confirm(labels)
   // Waits and changes of context cost the search nothing, so some may be needless.
   const decisions = ({ steps }: Counterexample): string =>

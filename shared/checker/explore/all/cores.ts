@@ -3,8 +3,6 @@
  * other step left out, a search can count much further. That covers no more, but faults in totals need the most requests.
  */
 
-import type { Visit } from '../../search/covering.ts'
-import type { Zone } from '../../values/zones.ts'
 import type { Model } from './model.ts'
 import type { Edge } from './space.ts'
 
@@ -15,22 +13,19 @@ export interface Core {
   readonly raised: readonly number[]
 }
 
-/** `leadingTo` has, for each action, a state in which it is allowed. */
-export function coresOf({ part, bounds }: Model, leadingTo: ReadonlyMap<string, Visit<Zone, Edge>>): Core[] {
+/** `allowedAfter` has a path that ends with each action allowed. */
+export function coresOf({ part, bounds }: Model, allowedAfter: ReadonlyMap<string, readonly Edge[]>): Core[] {
   const cores = part.rules.flatMap(({ rule }) =>
     rule.totals.map(({ over }): Core => {
       const own = over.patterns.flatMap(({ event, actions }) => [...actions].map((action) => `${event} ${action}`))
       if (rule.request?.named) own.push(...[...rule.request.actions].map((action) => `allowed ${action}`))
-      const before: string[] = []
-      for (const [action, last] of leadingTo) {
-        if (!own.some((each) => each.endsWith(` ${action}`))) continue
-        const steps: string[] = []
-        for (let visit = last; visit.edge; visit = visit.parent!) {
-          const { allowed, mover } = visit.edge.outcome
-          steps.push(`${allowed ? 'allowed' : 'denied'} ${mover?.name}`)
-        }
-        if (steps.length > before.length) before.splice(0, Infinity, ...steps)
-      }
+      const paths = [...allowedAfter].flatMap(([action, path]) =>
+        own.some((each) => each.endsWith(` ${action}`)) ? [path] : [],
+      )
+      const [longest = []] = paths.sort((a, b) => b.length - a.length)
+      const before = longest
+        .slice(0, -1)
+        .map(({ outcome }) => `${outcome.allowed ? 'allowed' : 'denied'} ${outcome.mover?.name}`)
       const raised: number[] = []
       const limits = bounds.map(({ on, dispensable, opens }, bound) => {
         const step = on.kind === 'new' ? undefined : `${on.kind} ${on.action}`

@@ -5,20 +5,28 @@
  * 2. within the bounds that a pass must cover;
  * 3. raising those that stop a path, one at a time, while the budget lasts;
  * 4. the listed values, if the bounds reached leave out a history of theirs;
- * 5. past the bounds: the core of each total, and then long walks.
+ * 5. past the bounds: bursts of like requests, the core of each total, and long walks.
  *
  * Only the second has to end. Once the check has failed, the rest of the effort goes to a shorter counterexample.
  */
 
 import { allValuesLimits } from '../../../limits.ts'
-import { footprintsOf } from '../../plan/footprint.ts'
 import { horizonOf, type Part } from '../../plan/study.ts'
 import type { Visit } from '../../search/covering.ts'
 import type { Zone } from '../../values/zones.ts'
 import type { Finding } from '../findings.ts'
 import { ListedExploration } from '../listed/exploration.ts'
-import { Exploration, type Failures, failureShownBy, mergeFailures, mostVaried, type PartResult } from '../part.ts'
+import {
+  Exploration,
+  type Failures,
+  failureShownBy,
+  mergeFailures,
+  mostVaried,
+  type PartResult,
+  type Sighting,
+} from '../part.ts'
 import { varietyOf } from '../state/cells.ts'
+import { burstsOf, listedPartOf } from './bursts.ts'
 import { exampleOf } from './concrete.ts'
 import { coresOf } from './cores.ts'
 import { type Model, modelOf } from './model.ts'
@@ -48,12 +56,12 @@ export class AllValuesExploration extends Exploration {
   private readonly unbounded: Run
   /** The bounds of the widest search that has ended. */
   private reached: Reach['bounds'] | undefined
-  private listed: ListedExploration | undefined
+  private readonly listed: ListedExploration[] = []
   private failuresElsewhere: Failures = {}
   private shortening = false
   private shortened = false
-  /** For each action, the first state in which it was allowed. */
-  private readonly leadingTo = new Map<string, Visit<Zone, Edge>>()
+  /** For each action, the first path that ended with it allowed. */
+  private readonly allowedAfter = new Map<string, readonly Edge[]>()
 
   constructor(part: Part, states: number, stretch: number = allValuesLimits.stretchStates) {
     super(part)
@@ -72,15 +80,15 @@ export class AllValuesExploration extends Exploration {
 
   get bytes(): number {
     const { kept, cached } = this.model
-    return kept.bytes + cached.bytes + (this.runs.latest ?? this.unbounded).search.bytes + (this.listed?.bytes ?? 0)
+    return kept.bytes + cached.bytes + (this.runs.latest ?? this.unbounded).search.bytes + this.ofListed('bytes')
   }
 
   get states(): number {
-    return Math.min(this.runs.visited, this.mostStates) + (this.listed?.states ?? 0)
+    return Math.min(this.runs.visited, this.mostStates) + this.ofListed('states')
   }
 
   get effort(): number {
-    return this.runs.spent * allValuesLimits.weightAfterFailure + (this.listed?.states ?? 0)
+    return this.runs.spent * allValuesLimits.weightAfterFailure + this.ofListed('states')
   }
 
   get waiting(): number {
@@ -89,6 +97,10 @@ export class AllValuesExploration extends Exploration {
 
   get depth(): number {
     return Math.min(this.unbounded.search.depth, Number.MAX_SAFE_INTEGER)
+  }
+
+  private ofListed(measure: 'bytes' | 'states'): number {
+    return this.listed.reduce((sum, each) => sum + each[measure], 0)
   }
 
   private get failures(): Failures {
@@ -108,7 +120,10 @@ export class AllValuesExploration extends Exploration {
   protected summary(): Pick<PartResult, 'transitions' | 'gains' | 'reach'> {
     const { model, space, listed, reached, unbounded } = this
     model.tools.strings.optional = false
-    const gains = [...model.steps.findings.growth.gainsAmong(model.likeUsers), ...(listed?.summary().gains ?? [])]
+    const gains = [
+      ...model.steps.findings.growth.gainsAmong(model.likeUsers),
+      ...listed.flatMap((each) => each.summary().gains),
+    ]
     return {
       transitions: space.transitions,
       gains,
@@ -122,7 +137,9 @@ export class AllValuesExploration extends Exploration {
 
   private *explore(): Turns {
     const { bounds } = this.model
-    const isWide = (each: Run): boolean => this.runs.spent >= this.budget('unboundedStates') && isWidening(each)
+    // Bounds lead sooner to a history that is sought, which need not be the shortest.
+    const first = this.budget('unboundedStates') / (this.part.seeks ? 10 : 1)
+    const isWide = (each: Run): boolean => this.runs.spent >= first && isWidening(each)
     if (yield* this.runs.run(this.unbounded, this.budget('stretchStates') / 2, isWide)) {
       this.reached = []
       return
@@ -146,9 +163,11 @@ export class AllValuesExploration extends Exploration {
     }
     this.reached = this.binding(run)
     yield* this.shorten()
+    const inBursts = this.isOpen(run) ? yield* this.searchBursts() : []
     yield* this.stretch(run, started)
     yield* this.searchListed()
     if (this.isOpen(run)) yield* this.searchCores()
+    for (const sighting of inBursts) this.sightings.add(sighting)
     if (this.isOpen(run)) yield* this.walks.explore(this.budget('walkStates'))
     yield* this.shorten()
   }
@@ -194,7 +213,7 @@ export class AllValuesExploration extends Exploration {
 
   private *searchCores(): Turns {
     const { runs } = this
-    const cores = coresOf(this.model, this.leadingTo)
+    const cores = coresOf(this.model, this.allowedAfter)
     for (const { limits, raised } of cores) {
       // The states of a core are few and deep, so what counts is the work.
       const end = runs.work + this.budget('coreStates') / cores.length
@@ -276,18 +295,31 @@ export class AllValuesExploration extends Exploration {
       !(leftOut || jumps || samples.size > 0)
     )
       return
-    const among = (movers: ReadonlySet<string>): Set<string> =>
-      new Set([...movers].filter((each) => footprintsOf(study).has(each)))
-    const listedPart = { study, rules: part.rules, followed: among(part.followed), tried: among(part.tried) }
-    this.listed = new ListedExploration(listedPart, Math.min(this.budget('listedStates'), this.mostStates), {
-      add: (sighting) => {
-        if (countsWithAllValues(sighting.finding)) this.sightings.add(sighting)
-      },
-    })
-    while (!this.listed.finished && !this.listed.limit) {
-      this.listed.takeTurn()
+    const states = Math.min(this.budget('listedStates'), this.mostStates)
+    for (const sighting of yield* this.searchPlainly(listedPartOf(part, study), states)) this.sightings.add(sighting)
+  }
+
+  /** What they show to be possible counts at once. The failures, whose paths are long, are given for later. */
+  private *searchBursts(): Turns<Sighting[]> {
+    const failures: Sighting[] = []
+    const bursts = burstsOf(this.model, this.allowedAfter)
+    for (const burst of bursts) {
+      for (const sighting of yield* this.searchPlainly(burst, this.budget('burstStates') / bursts.length)) {
+        if (failureShownBy(sighting.finding)) failures.push(sighting)
+        else this.sightings.add(sighting)
+      }
+    }
+    return failures
+  }
+
+  private *searchPlainly(part: Part, states: number): Turns<Sighting[]> {
+    const listed = new ListedExploration(part, states)
+    this.listed.push(listed)
+    while (!listed.finished && !listed.limit) {
+      listed.takeTurn()
       yield
     }
+    return listed.sightings.all.filter(({ finding }) => countsWithAllValues(finding))
   }
 
   private binding({ search }: Run): Reach['bounds'] {
@@ -301,13 +333,14 @@ export class AllValuesExploration extends Exploration {
   }
 
   private note(finding: Finding, from: Visit<Zone, Edge>, last: Edge): void {
-    const example = () => {
-      const path = [last]
-      for (let visit = from; visit.edge; visit = visit.parent!) path.push(visit.edge)
-      return exampleOf(finding, path.reverse(), this.model)
+    const path = (): Edge[] => {
+      const edges = [last]
+      for (let visit = from; visit.edge; visit = visit.parent!) edges.push(visit.edge)
+      return edges.reverse()
     }
-    this.sightings.add({ finding, steps: from.depth + 1, example })
-    if (finding.kind === 'allowed' && !this.leadingTo.has(finding.action)) this.leadingTo.set(finding.action, from)
+    this.sightings.add({ finding, steps: from.depth + 1, example: () => exampleOf(finding, path(), this.model) })
+    if (finding.kind === 'allowed' && !this.allowedAfter.has(finding.action))
+      this.allowedAfter.set(finding.action, path())
     const failure = failureShownBy(finding)
     if (failure) this.walks.noteFailure(failure)
   }

@@ -50,7 +50,9 @@ export class Runs {
   get work(): number {
     const { runs } = this.model.tools.numbers.forks
     const { transitions, arithmeticSteps } = this.space
-    return transitions / 100 + runs / 4 + this.comparisons / 400 + arithmeticSteps / 120
+    return (
+      transitions / 100 + runs / 4 + this.comparisons / 400 + this.model.zones.inclusions / 80 + arithmeticSteps / 120
+    )
   }
 
   begin(limits: readonly number[], settled: readonly Monitor[]): Run {

@@ -5,7 +5,7 @@ import { plainArithmetic } from '../../rules/arithmetic.ts'
 import { Search } from '../../search/search.ts'
 import { confirmed } from '../confirm.ts'
 import type { Finding } from '../findings.ts'
-import { Exploration, mostVaried, type PartResult, type Sightings } from '../part.ts'
+import { Exploration, mostVaried, type PartResult } from '../part.ts'
 import { ListedSpace } from './space.ts'
 
 const workPerTurn = 2000
@@ -13,12 +13,9 @@ const workPerTurn = 2000
 export class ListedExploration extends Exploration {
   private readonly search: Search
   private readonly space: ListedSpace
-  private readonly sink: Pick<Sightings, 'add'>
 
-  /** `sink` takes its sightings, in place of its own list. */
-  constructor(part: Part, states: number, sink?: Pick<Sightings, 'add'>) {
+  constructor(part: Part, states: number) {
     super(part)
-    this.sink = sink ?? this.sightings
     this.space = new ListedSpace(part, (finding, label) => this.note(finding, label))
     this.search = new Search(this.space, states)
   }
@@ -71,6 +68,6 @@ export class ListedExploration extends Exploration {
     const { current, depth } = this.search
     const replaying = { part: this.part, timed: false, arithmetic: plainArithmetic, show: Number }
     const example = () => confirmed(finding, this.space.pathOf([...this.search.pathTo(current), label]), replaying)
-    this.sink.add({ finding, steps: depth + 1, example })
+    this.sightings.add({ finding, steps: depth + 1, example })
   }
 }
