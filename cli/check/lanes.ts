@@ -23,7 +23,8 @@ export interface LaneOptions {
   readonly signal?: AbortSignal
 }
 
-const millisecondsAlone = 1000
+/** A worker compiles its code anew, which for all values takes seconds. */
+const millisecondsAlone = { listed: 1000, all: 3000 }
 
 export async function checkOnAllCores(
   input: CheckInput,
@@ -66,7 +67,8 @@ export async function checkOnAllCores(
 
   function between(news: Progress): Advice {
     const advice = hear(0, news)
-    if (workers.length > 0 || advice.interrupt || performance.now() - started < millisecondsAlone) return advice
+    if (workers.length > 0 || advice.interrupt || performance.now() - started < millisecondsAlone[plan.values])
+      return advice
     // The part that looks largest stays here, and keeps what it has explored.
     const used = Math.max(1, Math.min(lanes, news.open.length))
     const share = (lane: number): number[] => news.open.filter((_, i) => i % used === lane)
