@@ -182,8 +182,8 @@ export class AllValuesExploration extends Exploration {
       const wanted = open.filter((bound) => limits[bound]! < (bounds[bound]!.wanted ?? 0))
       const [bound] = wanted.length > 0 ? wanted : open
       if (bound === undefined) return
-      const needed = this.hasUnexercised()
-      const left = (wanted.length > 0 || needed ? started + this.budget('listedStretchStates') : end) - this.runs.spent
+      const needed = wanted.length > 0 || this.hasUnexercised()
+      const left = (needed ? started + this.budget('listedStretchStates') : end) - this.runs.spent
       // A raise that cannot end covers nothing, and walks are the cheaper way to a fault.
       if (!needed && !this.runs.couldRaise(run, bound, left)) return
       if (!(yield* this.raise(run, bound, left))) return
