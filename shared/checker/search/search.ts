@@ -11,7 +11,7 @@ export interface Space {
   expand(state: Int32Array, successors: Successors): number
 }
 
-export type Successors = Pick<States, 'begin' | 'set' | 'propose' | 'packing' | 'pack' | 'proposePacked'>
+export type Successors = Pick<States, 'begin' | 'set' | 'propose' | 'packings' | 'pack' | 'proposePacked'>
 
 const proposalsPerBatch = 256
 

@@ -9,18 +9,13 @@ import { scramble } from './vectors.ts'
 const firstBits = 2
 const firstCapacity = 16
 
-/** Moves as differences of words. They serve any origin that has the same in the cells that they write. */
-export interface Packed {
-  packing: Packing | undefined
-  /** For each move, the difference in each word, and then its label. */
-  rows: number[]
-}
-
 export class States {
   size = 0
   /** Past the last proposal. */
   private end = 0
-  packing: Packing
+  /** Rises with each new packing. */
+  packings = 0
+  private packing: Packing
   /** Each state's words, its parent's number, and the label of the step from there. Proposals come after them. */
   private rows: Int32Array
   /** Open addressing, at most half full. */
@@ -90,8 +85,11 @@ export class States {
     this.rows[after - 1] = label
   }
 
-  /** `moves` has for each its label, how many cells it writes, and each with its contents. */
-  pack(moves: readonly number[], into: Packed): void {
+  /**
+   * `moves` has for each its label, how many cells it writes, and each with its contents. Gives for each the difference
+   * in each word, and then its label. Until the packing changes, those serve any origin that has the same in those cells.
+   */
+  pack(moves: readonly number[]): number[] {
     const { words, word, shift, largest } = this.packing
     const rows: number[] = []
     for (let m = 0; m < moves.length; ) {
@@ -103,23 +101,21 @@ export class States {
         if (value > largest[cell]!) {
           this.begin()
           this.repack(this.packing.widened(cell, value))
-          this.pack(moves, into)
-          return
+          return this.pack(moves)
         }
         rows[at + word[cell]!] = (rows[at + word[cell]!]! + ((value - this.origin[cell]!) << shift[cell]!)) | 0
       }
     }
-    into.packing = this.packing
-    into.rows = rows
+    return rows
   }
 
-  proposePacked({ rows: moves }: Packed): void {
+  proposePacked(moves: Int32Array, from: number, to: number): void {
     const { originWords, parent } = this
     const { words } = this.packing
     let at = this.end * (words + 2)
-    while (at + 2 * moves.length > this.rows.length) this.growRows()
+    while (at + 2 * (to - from) > this.rows.length) this.growRows()
     const { rows } = this
-    for (let m = 0; m < moves.length; this.end++) {
+    for (let m = from; m < to; this.end++) {
       for (let word = 0; word < words; word++) rows[at++] = originWords[word]! + moves[m++]!
       rows[at++] = parent
       rows[at++] = moves[m++]!
@@ -209,6 +205,7 @@ export class States {
     }
     this.rows = rows
     this.packing = packing
+    this.packings++
     packing.pack(this.origin, this.originWords, 0)
     this.rebuild(this.capacity)
   }

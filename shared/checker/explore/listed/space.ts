@@ -10,39 +10,18 @@ import { plainArithmetic } from '../../rules/arithmetic.ts'
 import { type Letter, Monitor, shows } from '../../rules/monitor.ts'
 import { Interner, type Memory } from '../../search/interner.ts'
 import type { Space, Successors } from '../../search/search.ts'
-import type { Packed } from '../../search/states.ts'
-import { VectorSet } from '../../search/vectors.ts'
 import { Flows } from '../../values/flows.ts'
 import type { Gains } from '../account-size.ts'
 import { type Finding, Findings, findingsOfRule, settles } from '../findings.ts'
 import { constantCell, varietyOf } from '../state/cells.ts'
 import { type Label, relabelled } from '../state/step.ts'
 import { likeUsers, noSwaps, type Swaps, Symmetry, TrueNames } from '../state/symmetry.ts'
+import { type Answer, Answers, field, noMoves } from './answers.ts'
 import { ListedCells } from './cells.ts'
 import { type Probe, Readings } from './readings.ts'
 import { userSources } from './requests.ts'
 import type { Source } from './steps.ts'
 import { surroundingsSources } from './surroundings.ts'
-
-/** A fan, as `expand` needs it. */
-interface Answer {
-  readonly moves: readonly number[]
-  readonly probes: readonly Probe[]
-  readonly steps: number
-  /** The cell of each probe, followed by what it held when the moves were last packed. */
-  readonly watched: number[]
-  readonly packed: Packed
-}
-
-interface FanCache {
-  readonly source: Source
-  readonly cells: Int32Array
-  readonly key: Int32Array
-  keys: VectorSet
-  answers: Answer[]
-  /** The one for `key`. */
-  latest: Answer | undefined
-}
 
 /** Against the work of a state whose every answer is cached. */
 const workPerDecision = 2
@@ -68,7 +47,7 @@ export class ListedSpace implements Space {
   private readonly successor: Int32Array
   /** For each letter, the `shows` bits that it has shown. */
   private readonly shownBy = new Map<Letter, number>()
-  private readonly caches: readonly FanCache[]
+  private caches: readonly Answers[]
   private readonly readings: Readings
   private readonly kept: Memory = { bytes: 0 }
   private readonly cached: Memory = { bytes: 0 }
@@ -102,11 +81,7 @@ export class ListedSpace implements Space {
       seesReasons,
     }
     const sources = [...userSources(shared), ...surroundingsSources(shared)]
-    this.caches = sources.map((source) => {
-      const key = new Int32Array(source.cells.length)
-      const keys = new VectorSet(key.length)
-      return { source, cells: Int32Array.from(source.cells), key, keys, answers: [], latest: undefined }
-    })
+    this.caches = sources.map((source) => new Answers(source))
     this.width = cells.width
   }
 
@@ -132,33 +107,44 @@ export class ListedSpace implements Space {
   }
 
   expand(state: Int32Array, successors: Successors): number {
-    const { caches, symmetry, repeats } = this
     if (this.stale || this.cached.bytes > checkLimits.cacheBytes) this.forget()
+    const { caches, symmetry, repeats } = this
     const overdue = this.cells.isOverdue(state)
     this.work = 1 + (caches.length >> 4)
     symmetry?.markRepeats(state, repeats)
 
     for (let c = 0; c < caches.length; c++) {
-      const { source } = caches[c]!
+      const answers = caches[c]!
+      const { source } = answers
       if ((overdue && source.requests) || (symmetry && source.user >= 0 && repeats[source.user] === 1)) continue
-      const answer = this.answerAt(state, caches[c]!)
-      const { watched, packed } = answer
-      this.transitions += answer.steps
+      let at = answers.find(state)
+      if (at < 0) at = answers.add(this.ask(source, state))
+      const { records } = answers
+      this.transitions += records[at + field.steps]!
       // What the rules remember mostly follows from the cells that the answer depends on.
       let same = true
-      for (let w = 0; w < watched.length; w += 2) {
-        if (state[watched[w]!] === watched[w + 1]) continue
+      for (let first = at + field.watched, w = first, end = records[at + field.watchedEnd]!; w < end; w += 2) {
+        if (state[records[w]!] === records[w + 1]) continue
         same = false
-        watched[w + 1] = state[watched[w]!]!
-        this.show(answer.probes[w >> 1]!, state)
+        records[w + 1] = state[records[w]!]!
+        this.show(answers.all[records[at + field.answer]!]!.probes[(w - first) >> 1]!, state)
       }
-      if (answer.moves.length === 0) continue
-      if (symmetry) this.proposeSorted(state, answer.moves, successors)
-      else {
-        if (!same || packed.packing !== successors.packing)
-          successors.pack(this.withMonitors(answer.moves, state), packed)
-        successors.proposePacked(packed)
+      const packing = records[at + field.packing]
+      if (packing === noMoves) continue
+      if (symmetry || !same || packing !== successors.packings) {
+        const moves = this.withMonitors(answers.all[records[at + field.answer]!]!.moves, state)
+        if (symmetry) {
+          this.proposeSorted(state, moves, successors)
+          continue
+        }
+        const rows = successors.pack(moves)
+        answers.setPacked(at, successors.packings, rows)
       }
+      successors.proposePacked(
+        answers.records,
+        answers.records[at + field.packed]!,
+        answers.records[at + field.packedEnd]!,
+      )
     }
     return this.work
   }
@@ -186,9 +172,8 @@ export class ListedSpace implements Space {
     return whole
   }
 
-  private proposeSorted(state: Int32Array, partial: readonly number[], successors: Successors): void {
+  private proposeSorted(state: Int32Array, moves: readonly number[], successors: Successors): void {
     const { successor } = this
-    const moves = this.withMonitors(partial, state)
     for (let m = 0; m < moves.length; ) {
       const label = moves[m++]!
       for (let cell = 0; cell < state.length; cell++) successor[cell] = state[cell]!
@@ -201,24 +186,6 @@ export class ListedSpace implements Space {
     }
   }
 
-  private answerAt(state: Int32Array, cache: FanCache): Answer {
-    const { cells, key } = cache
-    let hash = 0
-    let differences = 0
-    for (let i = 0; i < cells.length; i++) {
-      const value = state[cells[i]!]!
-      differences |= value ^ key[i]!
-      key[i] = value
-      hash = (Math.imul(hash, 0x9e3779b1) + value) | 0
-    }
-    // Neighbours in the queue are mostly siblings, which differ in few cells.
-    if (differences === 0 && cache.latest) return cache.latest
-    const index = cache.keys.add(key, hash)
-    if (index === cache.answers.length) cache.answers.push(this.ask(cache.source, state))
-    cache.latest = cache.answers[index]!
-    return cache.latest
-  }
-
   private ask(source: Source, state: Int32Array): Answer {
     const { moves, judged, steps } = source.fanAt(state)
     this.work += steps * workPerDecision
@@ -229,9 +196,7 @@ export class ListedSpace implements Space {
       for (const probe of probes) if (probe.cell === constantCell) this.show(probe, state)
       judged.probes = probes.filter(({ cell }) => cell !== constantCell)
     }
-    const watched: number[] = []
-    for (const { cell } of judged.probes) watched.push(cell, -1)
-    return { moves: moves.slice(), probes: judged.probes, steps, watched, packed: { packing: undefined, rows: [] } }
+    return { moves: moves.slice(), probes: judged.probes, steps }
   }
 
   private show(probe: Probe, state: Int32Array): void {
@@ -280,11 +245,7 @@ export class ListedSpace implements Space {
   }
 
   private forget(): void {
-    for (const cache of this.caches) {
-      cache.keys = new VectorSet(cache.key.length)
-      cache.answers = []
-      cache.latest = undefined
-    }
+    this.caches = this.caches.map(({ source }) => new Answers(source))
     this.readings.forget()
     this.shownBy.clear()
     this.cached.bytes = 0
