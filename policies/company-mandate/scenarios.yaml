@@ -20,3 +20,5 @@ scenarios:
                 - { upTo: 5000000, signers: 2, classA: 1 }
                 - { upTo: 10000000, signers: 2, classA: 2 }
             payroll: { daily: 50000000, bands: [{ upTo: 50000000, signers: 2, classA: 1 }] }
+    # It takes two batches of two signatures to meet a daily limit.
+    requests: [{ action: submit, times: 2 }, { action: sign, times: 4 }]
