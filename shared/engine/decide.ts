@@ -38,8 +38,11 @@ const noSessions: readonly Session[] = []
 export function decide(policy: Policy, account: Account, request: Request, circumstances: Circumstances): Outcome {
   const { now, lapsed } = circumstances
   let expired: Session[] | undefined
-  for (const session of account.sessions)
-    if (isOverdue(policy, session, now, lapsed)) expired = [...(expired ?? []), session]
+  for (const session of account.sessions) {
+    if (!isOverdue(policy, session, now, lapsed)) continue
+    expired ??= []
+    expired.push(session)
+  }
   if (!expired) return admit(policy, account, request, circumstances)
   let ending: Ending = { account }
   for (const { id } of expired) ending = { ...ending, ...endSession(policy, ending.account, id, circumstances) }

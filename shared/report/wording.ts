@@ -120,7 +120,7 @@ const warningTitles: Record<Warning['kind'], string> = {
 export const warningTitle = ({ kind }: Warning): string =>
   `Warning: ${Object.hasOwn(warningTitles, kind) ? warningTitles[kind] : kind}`
 
-/** Beside the last step of a warning's example. Reports stored without `expects` have examples of one kind only. */
+/** Beside the last step of a warning's example. */
 export const warningMark = ({ expects = 'allow' }: Warning): string => offence({ expects })
 
 export function whyUnexercised(rule: RuleReport): string {

@@ -129,5 +129,3 @@ function periodAt(unit: CalendarUnit, time: number, zone: string): readonly [fro
 export const startOf = (unit: CalendarUnit, time: number, zone: string): number => periodAt(unit, time, zone)[0]
 
 export const startOfNext = (unit: CalendarUnit, time: number, zone: string): number => periodAt(unit, time, zone)[1]
-
-export const nextMidnight = (time: number, zone: string): number => startOfNext('day', time, zone)

@@ -6,7 +6,7 @@ import { showDuration, showTimestamp } from '../../bundle/types/time.ts'
 import type { Json, JsonObject } from '../../bundle/types/value.ts'
 import { type Circumstances, plainSecrets } from '../../engine/account.ts'
 import { openAccount } from '../../engine/accounts.ts'
-import { decide, endSession, type Outcome } from '../../engine/decide.ts'
+import { decide, endSession, messageOf, type Outcome } from '../../engine/decide.ts'
 import { showFields, showResponse } from '../../engine/request.ts'
 import { type Study, startingContext } from '../plan/study.ts'
 import type { Counterexample, Step } from '../report.ts'
@@ -85,8 +85,8 @@ export function replay(
     const session = outcome?.session ?? given
     const reason = outcome ? outcome.reason : unknownAction
     const response = outcome && showResponse(sent, outcome)
-    const { description, require } = sent.action.model
-    const message = require.find(({ name }) => name === reason)?.message
+    const { description } = sent.action.model
+    const message = messageOf(sent, { reason, error: undefined })
     const step = {
       action: line.action,
       user,

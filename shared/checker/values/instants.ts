@@ -10,7 +10,6 @@ import {
   firstMoment,
   isZone,
   latestTime,
-  nextMidnight,
   parseTimestamp,
   startOf,
   startOfNext,
@@ -121,11 +120,11 @@ export function spansOf({ calendar: uses, durations, timestamps }: Flows, { star
   const [zone] = zones as [string]
   const days = (from: number, count: number): Span => {
     let to = from
-    for (let i = 0; i < count; i++) to = nextMidnight(to, zone)
+    for (let i = 0; i < count; i++) to = startOfNext('day', to, zone)
     return [from, to - 1]
   }
   /** The day before it and its own. */
-  const about = (moment: number): Span => days(nextMidnight(moment - 2 * day, zone), 2)
+  const about = (moment: number): Span => days(startOfNext('day', moment - 2 * day, zone), 2)
   const has = (...fields: string[]): boolean => uses.some(({ field }) => fields.includes(field))
   const units = uses.flatMap(({ unit }) => unit ?? [])
   const weeks = units.filter((unit) => unit !== 'day' && unit !== 'month')

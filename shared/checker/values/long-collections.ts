@@ -1,4 +1,4 @@
-/** A request's collections are short, but for a few of like members on both sides of each limit on their size. */
+/** A request's collections are short, but for a few of like members that meet a limit on their size or their sum. */
 
 import type { Type } from '../../bundle/model.ts'
 import { toMap, toSet, type Value } from '../../bundle/types/value.ts'

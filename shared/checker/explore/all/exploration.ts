@@ -3,9 +3,10 @@
  *
  * 1. with no bounds, which for most parts ends soon;
  * 2. within the bounds that a pass must cover;
- * 3. raising those that stop a path, one at a time, while the budget lasts;
- * 4. the listed values, if the bounds reached leave out a history of theirs;
- * 5. past the bounds: bursts of like requests, the core of each total, and long walks.
+ * 3. bursts of like requests, which go past the bounds;
+ * 4. raising the bounds that stop a path, one at a time, while the budget lasts;
+ * 5. the listed values, if the bounds reached leave out a history of theirs;
+ * 6. past the bounds again: the core of each total, and long walks.
  *
  * Only the second has to end. Once the check has failed, the rest of the effort goes to a shorter counterexample.
  */
@@ -80,7 +81,7 @@ export class AllValuesExploration extends Exploration {
 
   get bytes(): number {
     const { kept, cached } = this.model
-    return kept.bytes + cached.bytes + (this.runs.latest ?? this.unbounded).search.bytes + this.ofListed('bytes')
+    return kept.bytes + cached.bytes + this.latest.search.bytes + this.ofListed('bytes')
   }
 
   get states(): number {
@@ -92,11 +93,15 @@ export class AllValuesExploration extends Exploration {
   }
 
   get waiting(): number {
-    return (this.runs.latest ?? this.unbounded).search.waiting * allValuesLimits.weightAfterFailure
+    return this.latest.search.waiting * allValuesLimits.weightAfterFailure
   }
 
   get depth(): number {
     return Math.min(this.unbounded.search.depth, Number.MAX_SAFE_INTEGER)
+  }
+
+  private get latest(): Run {
+    return this.runs.latest ?? this.unbounded
   }
 
   private ofListed(measure: 'bytes' | 'states'): number {
@@ -289,11 +294,7 @@ export class AllValuesExploration extends Exploration {
       ),
     )
     const jumps = this.model.timed && horizonOf(study) > tools.calendar.spans[0]![1]
-    if (
-      study.attempts.length === 0 ||
-      this.runs.hasFound(this.runs.latest ?? this.unbounded) ||
-      !(leftOut || jumps || samples.size > 0)
-    )
+    if (study.attempts.length === 0 || this.runs.hasFound(this.latest) || !(leftOut || jumps || samples.size > 0))
       return
     const states = Math.min(this.budget('listedStates'), this.mostStates)
     for (const sighting of yield* this.searchPlainly(listedPartOf(part, study), states)) this.sightings.add(sighting)
